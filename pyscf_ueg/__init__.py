@@ -1,0 +1,53 @@
+"""Electron-gas correlation functionals for PySCF, and the uniform gas behind them.
+
+Hartree and bohr throughout. Importing the package neither imports nor changes PySCF.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import gas
+from ._errors import FormulaError, UEGWarning, UnknownNameError
+from ._version import __version__
+from .functionals._functional import Functional
+from .functionals._registry import define, functional, names
+from .kernel._program import backend
+
+if TYPE_CHECKING:
+    from .plugin._attach import attach
+    from .plugin._seam import register, unregister
+    from .systems import correlation_energy
+
+__all__ = [
+    "FormulaError",
+    "Functional",
+    "UEGWarning",
+    "UnknownNameError",
+    "__version__",
+    "attach",
+    "backend",
+    "correlation_energy",
+    "define",
+    "functional",
+    "gas",
+    "names",
+    "register",
+    "unregister",
+]
+
+_NEED_PYSCF = {
+    "attach": ".plugin._attach",
+    "register": ".plugin._seam",
+    "unregister": ".plugin._seam",
+    "correlation_energy": ".systems",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _NEED_PYSCF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_NEED_PYSCF[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,27 @@
+"""The package's errors and warnings."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class UnknownNameError(KeyError, ValueError):
+    """A functional, model or option does not exist. It is a KeyError, as PySCF's own is."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # KeyError would put the message in quotes
+
+
+class FormulaError(TypeError):
+    """A formula does something that cannot be traced and differentiated."""
+
+
+class UEGWarning(UserWarning):
+    """The result was computed, but may not be what the caller wants."""
+
+
+def unknown_name(kind: str, name: object, choices: Iterable[str]) -> UnknownNameError:
+    """The error for a name outside `choices`, with the nearest ones first."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(str(name).lower(), choices)
+    hint = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
+    return UnknownNameError(f"Unknown {kind} {name!r}.{hint} Valid choices: {', '.join(choices) or 'none'}.")
