@@ -1,0 +1,50 @@
+"""A finished trace: the immutable, hashable record of what a formula computes."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ._graph import Graph, Instruction, SymbolicGraph, reachable
+from ._trace import Traced, Value, lift
+
+
+@dataclass(frozen=True)
+class Tape:
+    nodes: tuple[Instruction, ...]
+    outputs: tuple[int, ...]
+
+    @classmethod
+    def of(cls, graph: Graph, outputs: Sequence[Value]) -> "Tape":
+        """The part of the graph that the outputs need."""
+        roots = [graph.as_number(lift(graph, x).index) for x in outputs]
+        position = {old: new for new, old in enumerate(reachable(graph.nodes, roots))}
+        kept = (graph.nodes[old] for old in position)
+        nodes = tuple(Instruction(op, tuple(position[x] for x in args), value) for op, args, value in kept)
+        return cls(nodes, tuple(position[x] for x in roots))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        return hash((self.nodes, self.outputs))  # tapes are cache keys on every call
+
+    @functools.cached_property
+    def inputs(self) -> dict[str, int]:
+        """The node of each input that the outputs depend on."""
+        return {name: index for index, (op, _, name) in enumerate(self.nodes) if op == "input"}
+
+    def replay(self, graph: Graph, values: Mapping[str, Value]) -> list[Traced]:
+        """Record the same operations in `graph`, on these values of the inputs."""
+        given = {index: lift(graph, values[name]).index for name, index in self.inputs.items()}
+        return [Traced(graph, x) for x in graph.copy(self.nodes, self.outputs, given)]
+
+
+def inputs(graph: Graph, names: Sequence[str]) -> list[Traced]:
+    return [Traced(graph, graph.input(name)) for name in names]
+
+
+def trace(formula: Callable[..., Value], names: Sequence[str]) -> Tape:
+    """Call the formula once, on one stand-in for each name."""
+    graph = SymbolicGraph()
+    return Tape.of(graph, [formula(*inputs(graph, names))])
