@@ -1,0 +1,215 @@
+"""A functional: a formula, the values of its parameters, and what is known about it."""
+
+import dataclasses
+import functools
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import unknown_name
+from ..gas._point import Point
+from ..kernel._partials import partial
+from ..kernel._program import backend
+from ..kernel._tape import Tape
+from ..kernel._trace import Value, is_traced
+from . import _layout
+from ._citations import Citation
+from ._kernels import PARAMETER, VARIABLES, kernel, parameters_of, trace_formula
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What the functionals that differ only in their parameters have in common."""
+
+    name: str
+    formula: Callable[..., Value] | Tape  # a user's formula is traced once, when it is defined
+    description: str
+    citations: tuple[Citation, ...] = ()
+    libxc: str | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    positive: tuple[str, ...] = ()  # parameters that must be above zero
+    non_negative: tuple[str, ...] = ()
+    scf_warning: str | None = None
+
+
+@functools.lru_cache(maxsize=128)
+def _traced(recipe: Recipe, local: "Functional | None") -> Tape:
+    if isinstance(recipe.formula, Tape):
+        return recipe.formula
+    if local is None:
+        return trace_formula(recipe.formula, list(recipe.defaults))
+    numeric = [name for name in recipe.defaults if name != "local"]
+    return trace_formula(functools.partial(recipe.formula, local=local), numeric)
+
+
+@dataclass(frozen=True, repr=False)
+class Functional:
+    """An immutable functional. Get one from `pyscf_ueg.functional` or `pyscf_ueg.define`."""
+
+    name: str
+    _recipe: Recipe
+    _values: tuple[tuple[str, Any], ...]
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The value of each parameter. `local` is a name, or a Functional if it is not a plain built-in."""
+        return MappingProxyType(dict(self._values))
+
+    @property
+    def description(self) -> str:
+        return self._recipe.description
+
+    @property
+    def citations(self) -> tuple[str, ...]:
+        """The papers to cite."""
+        own = tuple(map(str, self._recipe.citations))
+        return tuple(dict.fromkeys(own + (self._local.citations if self._local else ())))
+
+    @property
+    def libxc(self) -> str | None:
+        """Libxc's name for the same functional, or None."""
+        return None if self._changed else self._recipe.libxc
+
+    @functools.cached_property
+    def family(self) -> str:
+        """Either "LDA" or "GGA", by whether the formula uses the gradient."""
+        return "GGA" if "sigma" in self._tape.inputs else "LDA"
+
+    def with_parameters(self, **parameters: Any) -> "Functional":
+        """The same formula with other values. A new number compiles nothing."""
+        checked = {name: self._checked(name, value) for name, value in parameters.items()}
+        return dataclasses.replace(self, _values=tuple({**self.parameters, **checked}.items()))
+
+    def evaluate(
+        self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1
+    ) -> dict[str, np.ndarray]:
+        """The energy and its derivatives through order `deriv` (at most 4), in Libxc's keys and shapes.
+
+        `rho` is (N,) or, with spin, (N, 2). `sigma` is (N,) or (N, 3): the products of gradients up-up,
+        up-down and down-down. Every result is (N, components). "zk" is the energy per electron in hartree;
+        "vrho", "vsigma", "v2rho2" and the rest are derivatives of the energy per volume.
+        """
+        _layout.check_order(deriv)
+        spin, rows = self._run(rho, sigma, deriv)
+        blocks = _layout.blocks(self.family, spin, deriv)
+        return {key: _take(rows, positions).T for key, positions in blocks.items()}
+
+    def parameter_derivatives(self, rho: ArrayLike, sigma: ArrayLike | None = None) -> dict[str, np.ndarray]:
+        """d zk / d parameter for each numeric parameter, with the arguments and the shape of `evaluate`'s zk."""
+        _, rows = self._run(rho, sigma, None)
+        used = dict(zip(parameters_of(self._tape), rows[1:], strict=True))
+        return {name: used.get(name, np.zeros_like(rows[0]))[:, None] for name in self._numbers}
+
+    def __call__(self, p: Point) -> Value:
+        """The bare formula, so that one formula can use another: the energy per electron, without thresholds."""
+        values = {name: getattr(p, name) for name in VARIABLES}
+        values.update({PARAMETER + name: value for name, value in self._numbers.items()})
+        for value in values.values():
+            if is_traced(value):
+                return self._tape.replay(value.graph, values)[0]
+        return partial(self._tape, (), **values)[()]
+
+    def __str__(self) -> str:
+        """The name, followed by the parameters that a bare name would not imply."""
+        changed = ", ".join(f"{name}={value}" for name, value in self._changed.items())
+        return f"{self.name}({changed})" if changed and self.name == self._recipe.name else self.name
+
+    def __repr__(self) -> str:
+        return f"<Functional {self.name}{''.join(f' {name}={value}' for name, value in self._values)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from ._storage import load, state_of
+
+        return load, (state_of(self),)
+
+    @property
+    def _changed(self) -> dict[str, Any]:
+        return {name: value for name, value in self._values if value != self._recipe.defaults[name]}
+
+    @property
+    def _numbers(self) -> dict[str, Any]:
+        return {name: value for name, value in self._values if not isinstance(value, str | Functional)}
+
+    @property
+    def _local(self) -> "Functional | None":
+        from ._registry import functional
+
+        local = self.parameters.get("local")
+        return functional(local) if isinstance(local, str | Functional) else None
+
+    @functools.cached_property
+    def _tape(self) -> Tape:
+        return _traced(self._recipe, self._local)
+
+    @functools.cached_property
+    def _arguments(self) -> list[float]:
+        return [self.parameters[name] for name in parameters_of(self._tape)]
+
+    def _checked(self, name: str, value: Any) -> Any:
+        recipe = self._recipe
+        if name not in recipe.defaults:
+            raise unknown_name(f"parameter of {self.name}", name, recipe.defaults)
+        if isinstance(recipe.defaults[name], str):
+            from ._registry import local_part
+
+            return local_part(value)
+        if is_traced(value):  # a user's formula handing on its own parameter
+            return value
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+            raise ValueError(f"Parameter {name} of {self.name} must be a finite real number; got {value!r}.")
+        number = float(value)
+        if (name in recipe.positive and number <= 0) or (name in recipe.non_negative and number < 0):
+            bound = "> 0" if name in recipe.positive else ">= 0"
+            raise ValueError(f"Parameter {name} of {self.name} must be {bound}; got {value!r}.")
+        return number
+
+    def _run(self, rho: ArrayLike, sigma: ArrayLike | None, deriv: int | None) -> tuple[int, np.ndarray]:
+        arrays = [_as_rows("rho", rho)]
+        spin, points = len(arrays[0]) - 1, arrays[0].shape[1]
+        if spin not in (0, 1):
+            raise ValueError(f"rho must have shape (N,), or (N, 2) with spin; got {np.shape(rho)}.")
+        if self.family == "GGA":
+            expected = (points, 3) if spin else (points,)
+            if sigma is None:
+                raise ValueError(f"{self.name} is gradient-corrected and needs sigma, of shape {expected}.")
+            arrays.append(_as_rows("sigma", sigma))
+            if arrays[1].shape != (1 + 2 * spin, points):
+                raise ValueError(f"sigma must have shape {expected} to match rho; got {np.shape(sigma)}.")
+        runner = kernel((self._tape,), spin, self.family, deriv, False, backend())
+        return spin, runner(arrays, [1.0, *self._arguments])
+
+
+def evaluate_sum(
+    terms: Sequence[tuple[float, Functional]], channels: Sequence[np.ndarray], rung: str, deriv: int
+) -> np.ndarray:
+    """The rows of `_layout.rows` for a weighted sum. Each spin channel has the rows n, dx, dy, dz, as needed."""
+    runner = kernel(tuple(term._tape for _, term in terms), len(channels) - 1, rung, deriv, True, backend())
+    height = 4 if any(term.family == "GGA" for _, term in terms) else 1
+    arguments = [number for factor, term in terms for number in (factor, *term._arguments)]
+    return runner([channel[:height] for channel in channels], arguments)
+
+
+def real_array(name: str, values: ArrayLike) -> np.ndarray:
+    array = np.asarray(values)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"{name} must hold real numbers; got dtype {array.dtype}.")
+    return array
+
+
+def _as_rows(name: str, values: ArrayLike) -> np.ndarray:
+    array = real_array(name, values)
+    if array.ndim > 2:
+        raise ValueError(f"{name} must have shape (N,) or (N, components); got {array.shape}.")
+    return np.atleast_2d(array.T)
+
+
+def _take(rows: np.ndarray, positions: list[int]) -> np.ndarray:
+    """These rows, as a view if they are adjacent."""
+    first, last = positions[0], positions[-1]
+    return rows[first : last + 1] if last - first + 1 == len(positions) else rows[positions]

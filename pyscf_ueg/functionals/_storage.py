@@ -1,0 +1,45 @@
+"""How a Functional is pickled. Stored pickles call `load` by this module's name, so it must stay here."""
+
+from fractions import Fraction
+from typing import Any
+
+from ..kernel._graph import Instruction
+from ..kernel._tape import Tape
+from ._catalogue import BUILT_IN
+from ._functional import Functional
+from ._registry import user_recipe
+
+FORMAT = 1
+
+
+def state_of(functional: Functional) -> dict[str, Any]:
+    """Plain data: a built-in by its name, a user's formula as its tape, so that even a lambda travels."""
+    recipe = functional._recipe
+    state = {
+        "format": FORMAT,
+        "name": functional.name,
+        "base": recipe.name,
+        "values": dict(functional.parameters),
+    }
+    if isinstance(tape := recipe.formula, Tape):
+        nodes = [
+            (op, args, x.as_integer_ratio() if op == "rational_power" else x) for op, args, x in tape.nodes
+        ]
+        state.update(nodes=nodes, outputs=tape.outputs, defaults=dict(recipe.defaults))
+    return state
+
+
+def load(state: dict[str, Any]) -> Functional:
+    if state["format"] > FORMAT:
+        raise ValueError(
+            f"This functional was stored in format {state['format']}; upgrade pyscf_ueg to open it."
+        )
+    if "nodes" in state:
+        nodes = (
+            Instruction(op, args, Fraction(*x) if op == "rational_power" else x)
+            for op, args, x in state["nodes"]
+        )
+        recipe = user_recipe(state["base"], Tape(tuple(nodes), state["outputs"]), state["defaults"])
+    else:
+        recipe = BUILT_IN[state["base"]]._recipe
+    return Functional(state["name"], recipe, tuple({**recipe.defaults, **state["values"]}.items()))

@@ -1,0 +1,101 @@
+"""The variables that formulas are written in."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..kernel._trace import Value
+
+C = (4 / (9 * math.pi)) ** (1 / 3)  # kF rs = 1 / C
+A0 = (1 - math.log(2)) / math.pi**2  # eps_c -> A0 ln rs at high density
+F_CURVATURE = 4 / (9 * (2 ** (1 / 3) - 1))  # f''(0)
+RYDBERG = 0.5  # hartree
+_UNIT_SPHERE = 4 * math.pi / 3
+
+
+class Point:
+    """The density at a point, in atomic units. Each attribute is a number, an array or a traced value.
+
+    n       total density
+    zeta    spin polarisation (n_up - n_down) / n
+    sigma   squared gradient of the total density
+    """
+
+    def __init__(self, n: Value, zeta: Value = 0.0, sigma: Value = 0.0) -> None:
+        self.n, self.zeta, self.sigma = n, zeta, sigma
+
+    @classmethod
+    def from_rs(cls, rs: Value, zeta: Value = 0.0) -> "Point":
+        """A point of the uniform gas."""
+        point = cls(rs**-3.0 / _UNIT_SPHERE, zeta)
+        point.rs = rs
+        return point
+
+    @cached_property
+    def rs(self) -> Value:
+        """Wigner-Seitz radius."""
+        return 1 / np.cbrt(_UNIT_SPHERE * self.n)
+
+    @cached_property
+    def n_up(self) -> Value:
+        return self.n * (1 + self.zeta) / 2
+
+    @cached_property
+    def n_down(self) -> Value:
+        return self.n * (1 - self.zeta) / 2
+
+    @cached_property
+    def ku(self) -> Value:
+        """Fermi wave vector of the up spins, over kf."""
+        return np.cbrt(1 + self.zeta)
+
+    @cached_property
+    def kd(self) -> Value:
+        """Fermi wave vector of the down spins, over kf."""
+        return np.cbrt(1 - self.zeta)
+
+    @cached_property
+    def g(self) -> Value:
+        """Spin scaling of gradient terms, Wang-Perdew 1991a eq 39."""
+        return (self.ku**2 + self.kd**2) / 2
+
+    @cached_property
+    def h(self) -> Value:
+        """Spin scaling of exchange."""
+        return (self.ku**4 + self.kd**4) / 2
+
+    @cached_property
+    def f(self) -> Value:
+        """h mapped onto [0, 1], VWN eq 2.3."""
+        return (self.h - 1) / (2 ** (1 / 3) - 1)
+
+    @cached_property
+    def s5(self) -> Value:
+        """Spin scaling of the kinetic energy."""
+        return (self.ku**5 + self.kd**5) / 2
+
+    @cached_property
+    def d(self) -> Value:
+        """Hu and Langreth's factor, Wang-Perdew 1991a eq 42."""
+        return np.sqrt(self.s5)
+
+    @cached_property
+    def kf(self) -> Value:
+        """Fermi wave vector of the unpolarised gas."""
+        return 1 / (C * self.rs)
+
+    @cached_property
+    def ks(self) -> Value:
+        """Thomas-Fermi screening wave vector."""
+        return np.sqrt(4 * self.kf / math.pi)
+
+    @cached_property
+    def s(self) -> Value:
+        """Reduced gradient |grad n| / (2 kf n)."""
+        return np.sqrt(self.sigma) / (2 * self.kf * self.n)
+
+    @cached_property
+    def t(self) -> Value:
+        """Reduced gradient |grad n| / (2 g ks n)."""
+        return np.sqrt(self.sigma) * (1 / (2 * self.ks * self.n) / self.g)

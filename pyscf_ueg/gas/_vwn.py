@@ -1,0 +1,90 @@
+"""Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980): the Pade curves and the ways to join them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernel._trace import Value
+from ._point import F_CURVATURE, Point
+
+
+@dataclass(frozen=True)
+class VWNCurve:
+    """Eq 4.4: an energy per electron, or a spin stiffness, against rs. A is in hartree."""
+
+    A: float
+    x0: float
+    b: float
+    c: float
+
+    def __post_init__(self) -> None:
+        if not (self.x0 < 0 and 4 * self.c > self.b**2 and self.b >= 0):
+            raise ValueError(f"Eq 4.4 needs x0 < 0, b >= 0 and 4c > b^2; got {self}.")
+
+    def __call__(self, rs: Value) -> Value:
+        x, x0, b, c = np.sqrt(rs), self.x0, self.b, self.c
+        Q = math.sqrt(4 * c - b**2)
+        angle = np.arctan(Q / (2 * x + b))
+        # The two logarithms go through log1p, since their arguments tend to 1 at low density.
+        first = -np.log1p(b / x + c / rs)
+        second = -np.log1p(((b + 2 * x0) * x + (c - x0**2)) / (x - x0) ** 2)
+        weight = b * x0 / (x0**2 + b * x0 + c)
+        return self.A * (first - weight * second + 2 * (b - weight * (b + 2 * x0)) / Q * angle)
+
+
+A_PARA, A_FERRO, A_STIFFNESS = 0.0310907, 0.01554535, -1 / (6 * math.pi**2)
+
+# Table 5 and the end of section 4.
+PARA = VWNCurve(A_PARA, x0=-0.10498, b=3.72744, c=12.9352)
+FERRO = VWNCurve(A_FERRO, x0=-0.32500, b=7.06042, c=18.0578)
+STIFFNESS = VWNCurve(A_STIFFNESS, x0=-0.0047584, b=1.13107, c=13.0045)
+PARA_RPA = VWNCurve(A_PARA, x0=-0.409286, b=13.0720, c=42.7198)
+FERRO_RPA = VWNCurve(A_FERRO, x0=-0.743294, b=20.1231, c=101.578)
+STIFFNESS_RPA = VWNCurve(A_STIFFNESS, x0=-0.228344, b=1.06835, c=11.4813)
+
+
+def join_like_exchange(p: Point, para: Value, ferro: Value) -> Value:
+    """Eq 3.1, von Barth and Hedin's interpolation in zeta."""
+    return para + (ferro - para) * p.f
+
+
+def spin_term(p: Point, stiffness: Value, gap: Value, curvature: float = F_CURVATURE) -> Value:
+    """Eq 3.2: eps(zeta) - eps(0) from the stiffness at zeta = 0 and the gap eps(1) - eps(0)."""
+    return stiffness * (p.f * (1 - p.zeta**4) / curvature) + gap * (p.f * p.zeta**4)
+
+
+@dataclass(frozen=True)
+class VWNModel:
+    """Three curves joined by eq 3.2, or two by eq 3.1 if `stiffness` is None. The default is form V.
+
+    It is a formula: pass it as `model` to the functions of `gas`, or to `pyscf_ueg.define`.
+    """
+
+    para: VWNCurve = PARA
+    ferro: VWNCurve = FERRO
+    stiffness: VWNCurve | None = STIFFNESS
+
+    def __call__(self, p: Point) -> Value:
+        para, ferro = self.para(p.rs), self.ferro(p.rs)
+        if self.stiffness is None:
+            return join_like_exchange(p, para, ferro)
+        return para + spin_term(p, self.stiffness(p.rs), ferro - para)
+
+
+def _gaps(p: Point) -> tuple[Value, Value, Value]:
+    """The gap, the RPA gap and the RPA spin term. As in Libxc, the RPA is that of the fits."""
+    rpa_gap = FERRO_RPA(p.rs) - PARA_RPA(p.rs)
+    return FERRO(p.rs) - PARA(p.rs), rpa_gap, spin_term(p, STIFFNESS_RPA(p.rs), rpa_gap)
+
+
+def form_2(p: Point) -> Value:
+    """Eq 4.6."""
+    gap, rpa_gap, rpa_term = _gaps(p)
+    return PARA(p.rs) + rpa_term + (gap - rpa_gap) * p.f
+
+
+def form_3(p: Point) -> Value:
+    """Eq 4.7, with the RPA gap cancelled where it can be. The rest has a pole at rs = 296.938."""
+    gap, rpa_gap, _ = _gaps(p)
+    return PARA(p.rs) + spin_term(p, STIFFNESS_RPA(p.rs) * gap / rpa_gap, gap)
