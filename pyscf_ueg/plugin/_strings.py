@@ -1,0 +1,62 @@
+"""Splits one of PySCF's xc strings into our terms and a remainder for Libxc."""
+
+import functools
+import math
+import re
+from typing import NamedTuple
+
+from ..functionals._functional import Functional
+from ..functionals._registry import functional
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?"
+_TERM = re.compile(
+    rf"(?P<signs>(?:^|(?<=,))[+-]*|(?<!\*)[+-]+)"
+    rf"(?:(?P<before>{_NUMBER})\*)?UEG_(?P<name>\w*)(?:\*(?P<after>[+-]?{_NUMBER}))?(?=$|[,+-])",
+    re.ASCII,
+)
+_EXCHANGE_IN_PYSCF = ("PBE", "PW91")  # what PySCF makes of these names left of the comma
+
+
+class Parsed(NamedTuple):
+    names: tuple[tuple[float, str], ...]  # our terms, with their factors
+    remainder: str
+
+    @property
+    def terms(self) -> list[tuple[float, Functional]]:
+        """Looked up at each use, so that a redefinition takes effect at once."""
+        return [(factor, functional(name)) for factor, name in self.names]
+
+
+def is_ours(xc: object) -> bool:
+    return isinstance(xc, str) and "UEG_" in _normalised(xc)
+
+
+def _normalised(xc: str) -> str:
+    return "".join(xc.split()).upper()
+
+
+@functools.lru_cache(maxsize=256)
+def parse(xc: str) -> Parsed:
+    text = _normalised(xc)
+    if re.sub(r"\(.*?\)", "", text).count(",") > 1:  # RSH(omega,alpha,beta) has commas of its own
+        raise ValueError(f"The xc string {xc!r} has more than one comma; write 'exchange,correlation'.")
+    names = []
+    for term in _TERM.finditer(text):
+        factor = (-1) ** term["signs"].count("-") * float(term["before"] or 1) * float(term["after"] or 1)
+        if not math.isfinite(factor):
+            raise ValueError(f"A factor in the xc string {xc!r} is not finite.")
+        if term["name"] in _EXCHANGE_IN_PYSCF and "," in re.sub(r"\(.*?\)", "", text[term.end() :]):
+            name = term["name"].lower()
+            raise ValueError(
+                f"ueg_{name} is correlation only, but stands left of the comma in {xc!r}. "
+                f"For the whole functional write '{name},ueg_{name}'."
+            )
+        names.append((factor, term["name"]))
+    # A plus takes each term's place: PySCF skips empty terms, but would read PBE-VWN as one name.
+    remainder = _TERM.sub("+", text)
+    if "UEG_" in remainder:
+        raise ValueError(
+            f"Cannot read the ueg_ terms of {xc!r}. Write each as ueg_name, 0.5*ueg_name or ueg_name*0.5, "
+            "joined by + or -, without parentheses."
+        )
+    return Parsed(tuple(names), remainder)
