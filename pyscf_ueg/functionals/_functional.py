@@ -185,14 +185,20 @@ class Functional:
         return spin, runner(arrays, [1.0, *self._arguments])
 
 
-def evaluate_sum(
-    terms: Sequence[tuple[float, Functional]], channels: Sequence[np.ndarray], rung: str, deriv: int
-) -> np.ndarray:
-    """The rows of `_layout.rows` for a weighted sum. Each spin channel has the rows n, dx, dy, dz, as needed."""
-    runner = kernel(tuple(term._tape for _, term in terms), len(channels) - 1, rung, deriv, True, backend())
-    height = 4 if any(term.family == "GGA" for _, term in terms) else 1
-    arguments = [number for factor, term in terms for number in (factor, *term._arguments)]
-    return runner([channel[:height] for channel in channels], arguments)
+class WeightedSum:
+    """Functionals with factors, run as one kernel so that they share their common parts."""
+
+    def __init__(self, terms: Sequence[tuple[float, Functional]]) -> None:
+        self.functionals = [term for _, term in terms]
+        self.family = "GGA" if any(term.family == "GGA" for term in self.functionals) else "LDA"
+        self._tapes = tuple(term._tape for term in self.functionals)
+        self._arguments = [number for factor, term in terms for number in (factor, *term._arguments)]
+
+    def rows(self, channels: Sequence[np.ndarray], rung: str, deriv: int) -> np.ndarray:
+        """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz, as far as needed."""
+        height = 4 if self.family == "GGA" else 1
+        runner = kernel(self._tapes, len(channels) - 1, rung, deriv, True, backend())
+        return runner([channel[:height] for channel in channels], self._arguments)
 
 
 def real_array(name: str, values: ArrayLike) -> np.ndarray:

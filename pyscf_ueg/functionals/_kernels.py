@@ -83,8 +83,8 @@ def build_program(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | No
     substitutions = [
         *((symbols[name], getattr(at, name)) for name in VARIABLES if name != "zeta"),
         (zeta, (at.n_up - at.n_down) / at.n),
-        (1 + zeta, at.n_up * (2 / at.n)),
-        (1 - zeta, at.n_down * (2 / at.n)),
+        (1 + zeta, at.twice_share(at.n_up)),
+        (1 - zeta, at.twice_share(at.n_down)),
     ]
     given = {symbol.index: value.index for symbol, value in substitutions}
     copies = machine.copy(graph.nodes, [row.index for row in rows], given)

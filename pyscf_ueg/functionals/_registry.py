@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ._functional import Functional, Recipe
 from ._kernels import trace_formula
 
 DEFINED: dict[str, Functional] = {}
+ON_DEFINE: list[Callable[[], None]] = []  # clears the caches that hold resolved names
 
 # PySCF searches the whole xc string for these, and takes them for something else.
 _RESERVED = re.compile("cs|cc06|br89|mk00|rsh|sr_hf|lr_hf|_vv10|_3c$")
@@ -73,6 +75,8 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
     else:
         result = _from_formula(key, formula, parameters)
     DEFINED[key] = result
+    for callback in ON_DEFINE:
+        callback()
     return result
 
 

@@ -103,12 +103,12 @@ class Derivatives:
         # For x = f(u), match the coefficients of dx/dv = f'(u) du/dv. The rarest v gives the fewest terms.
         order, v = min((order, v) for v, order in enumerate(orders) if order)
         terms = (
-            self._convolve(arg, slope, orders, lambda share: share[v])
+            self._convolve(arg, slope, orders, lambda share: share[v] / order)
             for arg, slope in zip(args, self._slopes_of(x), strict=True)
         )
-        return graph.scale(1 / order, functools.reduce(graph.add, terms))
+        return functools.reduce(graph.add, terms)
 
-    def _convolve(self, a: int, b: int, orders: Orders, weight: Callable[[Orders], int]) -> int:
+    def _convolve(self, a: int, b: int, orders: Orders, weight: Callable[[Orders], float]) -> int:
         graph, total = self._graph, self._graph.zero
         for first, second in _splits(orders):
             if weight(first) and (left := self._coefficient(a, first)) != graph.zero:

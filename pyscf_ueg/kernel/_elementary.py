@@ -85,12 +85,17 @@ def log(x: Vector) -> Vector:
     return _log_special_cases(x, exponent.times_plus(_LN2, rest))
 
 
-def log1p(x: Vector) -> Vector:
+def ordinary_log1p(x: Vector) -> Vector:
     exponent, power = _binade(x + 1)
-    # m - 1 = x 2^-e + (2^-e - 1) never rounds 1 + x. The factor 4 keeps 2^-e in range.
-    scale = (_ONE + bits_of(4.0) - power).as_double()
-    f = (x * scale).times_plus(0.25, scale.times_plus(0.25, -1))
-    return _log_special_cases(x + 1, exponent.times_plus(_LN2, _log1p_reduced(f)))
+    scale = (2 * _ONE - power).as_double()
+    f = x.times_plus(scale, scale - 1)  # m - 1 = x 2^-e + (2^-e - 1) never rounds 1 + x
+    return exponent.times_plus(_LN2, _log1p_reduced(f))
+
+
+def log1p(x: Vector) -> Vector:
+    huge = x > 2.0**1000  # 2^-e would not be normal
+    regular = ordinary_log1p(huge.select(x * 2.0**-64, x)) + huge.select(64 * _LN2, 0)
+    return _log_special_cases(x + 1, regular)
 
 
 def _clamp(x: Vector, limit: float) -> Vector:
@@ -156,9 +161,7 @@ def _binomial_series(exponent: float) -> list[float]:
     return list(np.cumprod([(exponent + k) / (k + 1) for k in range(3)]))
 
 
-def cbrt(x: Vector) -> Vector:
-    subnormal = abs(x) < sys.float_info.min
-    size = abs(x) * subnormal.select(2.0**54, 1)
+def ordinary_cbrt(size: Vector) -> Vector:
     # Dividing the bits by -3 gives r = size^(-1/3) within 3.5 %. The offset 0.066 centres the error.
     third = ((size.bits() >> 32) * (2**32 // 3)) & -(2**32)
     r = (round((4 * 1023 / 3 - 0.066) * 2**_MANTISSA_BITS) - third).as_double()
@@ -167,14 +170,27 @@ def cbrt(x: Vector) -> Vector:
     r = (r * e).times_plus(_polynomial(e, _binomial_series(1 / 3)), r)
     root = size * r * r
     e = root.times_plus(-r, 1)
-    root = (root * e).times_plus(_polynomial(e, _binomial_series(2 / 3)), root)
-    return (size < math.inf).select(root * subnormal.select(2.0**-18, 1), size).with_sign_of(x)
+    return (root * e).times_plus(_polynomial(e, _binomial_series(2 / 3)), root)
 
 
-def arctan(x: Vector) -> Vector:
-    size = abs(x)
+def cbrt(x: Vector) -> Vector:
+    subnormal = abs(x) < sys.float_info.min
+    root = ordinary_cbrt(abs(x) * subnormal.select(2.0**54, 1)) * subnormal.select(2.0**-18, 1)
+    return (abs(x) < math.inf).select(root, x).with_sign_of(x)
+
+
+def ordinary_arctan(size: Vector) -> Vector:
     small, large = size < _TAN_PI_8, size > 1 / _TAN_PI_8
     t = small.select(size, large.select(-1, size - 1)) / small.select(1, large.select(size, size + 1))
     z = t * t
     reduced = (t * z).times_plus(_polynomial(z, _economised(_arctan_term, 0, _TAN_PI_8**2, 10)), t)
-    return (small.select(0, large.select(math.pi / 2, math.pi / 4)) + reduced).with_sign_of(x)
+    return small.select(0, large.select(math.pi / 2, math.pi / 4)) + reduced
+
+
+def arctan(x: Vector) -> Vector:
+    return ordinary_arctan(abs(x)).with_sign_of(x)
+
+
+# Shorter forms, for arguments known to lie in ORDINARY_RANGE.
+ORDINARY = {"log1p": ordinary_log1p, "cbrt": ordinary_cbrt, "arctan": ordinary_arctan}
+ORDINARY_RANGE = (1e-300, 1e300)

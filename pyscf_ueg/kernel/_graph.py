@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# The operations that a backend must provide, besides "constant", "input" and "where".
+# The operations that a backend must provide, besides "constant", "input", "where" and "within".
 CONDITIONS = ("less", "less_equal", "equal", "not_equal", "logical_and", "logical_or", "logical_not")
 ELEMENTARY = ("log", "log1p", "exp", "expm1", "arctan", "power")
 ARITHMETIC = ("add", "subtract", "multiply", "reciprocal", "sqrt", "cbrt")
 UFUNCS: dict[str, np.ufunc] = {name: getattr(np, name) for name in (*CONDITIONS, *ELEMENTARY, *ARITHMETIC)}
 
+_SIXTH = Fraction(-1, 6)
+
 
 class Instruction(NamedTuple):
     op: str
     args: tuple[int, ...] = ()
-    value: Any = None  # a constant's number, an input's name, or the exponent of "rational_power"
+    value: Any = None  # a constant's number, an input's name, a rational power's exponent, or bounds
 
 
 def reachable(nodes: Sequence[Instruction], outputs: Iterable[int]) -> list[int]:
@@ -111,7 +113,9 @@ class Graph:
         (scale_a, x), (scale_b, y) = self.split_scale(a), self.split_scale(b)
         if x == y:
             return self.scale(scale_a + scale_b, x)
-        return self.node("subtract", (a, y)) if scale_b == -1 else self.node("add", (a, b))
+        if scale_b == -1:
+            return self.node("subtract", (a, y))
+        return self.node("subtract", (b, x)) if scale_a == -1 and x != self.one else self.node("add", (a, b))
 
     def subtract(self, a: int, b: int) -> int:
         return self.add(a, self.scale(-1.0, b))
@@ -120,6 +124,9 @@ class Graph:
         for x, y in (a, b), (b, a):
             if (factor := self.number(x)) is not None:
                 return self.scale(factor, y)
+            scale, unsigned = self.split_scale(x)
+            if scale == -1 and self.number(y) is None:  # a sign moves outwards, where a sum absorbs it
+                return self.scale(-1.0, self.multiply(unsigned, y))
         return self._multiply_variables(min(a, b), max(a, b))
 
     def _multiply_variables(self, a: int, b: int) -> int:
@@ -134,6 +141,9 @@ class Graph:
             return self.multiply(
                 self.rational_power(x, Fraction(whole)), self.rational_power(x, exponent - whole)
             )
+        if self.nodes[x].op == "within" and exponent.denominator in (2, 6) and exponent != _SIXTH:
+            # A promised range leaves out zero, so one square root can serve every such power.
+            return self.multiply(self.rational_power(x, _SIXTH), self.rational_power(x, exponent - _SIXTH))
         if exponent in (-1, Fraction(-1, 2), Fraction(-1, 3)):
             return self.apply("reciprocal", self.rational_power(x, -exponent))
         if exponent == Fraction(1, 3):

@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 
 from ._graph import CONDITIONS, UFUNCS
+from ._memory import CACHE_LINE, empty
 from ._program import Program
 
-_BLOCK = 4096
+_BLOCK = 8192
 
 
 def _where(condition: Any, a: Any, b: Any, out: np.ndarray) -> None:
-    np.copyto(out, a)
-    if not condition.all():
-        np.copyto(out, b, where=~condition)
+    if np.count_nonzero(condition) == condition.size:  # the usual case at a threshold
+        out[:] = a
+    else:
+        out[:] = np.where(condition, a, b)
+
+
+_IN_PLACE: dict[str, Callable[..., Any]] = {**UFUNCS, "where": _where, "within": np.positive}
 
 
 class NumpyRunner:
@@ -36,39 +41,33 @@ class NumpyRunner:
         varying = [index for index in range(len(nodes)) if index not in uniform]
         for index in sorted(varying, key=lambda index: nodes[index].op != "input"):
             op, args, _ = nodes[index]
-            dead = [self._buffer_of[x] for x in set(args) - uniform if last_use[x] == index]
-            if op != "where":  # which writes its result before it has read all operands
-                self._release(dead, free)
+            for buffer in (self._buffer_of[x] for x in sorted(set(args) - uniform) if last_use[x] == index):
+                free[self._buffer_types[buffer]].append(buffer)
             kind = bool if op in CONDITIONS else float
             if not free[kind]:
                 free[kind].append(len(self._buffer_types))
                 self._buffer_types.append(kind)
             self._buffer_of[index] = free[kind].pop()
-            if op == "where":
-                self._release(dead, free)
             if op != "input":
-                self._steps.append((_where if op == "where" else UFUNCS[op], (*args, index)))
-
-    def _release(self, buffers: list[int], free: dict[type, list[int]]) -> None:
-        for buffer in buffers:
-            free[self._buffer_types[buffer]].append(buffer)
+                self._steps.append((_IN_PLACE[op], (*args, index)))
 
     def __call__(self, arrays: Sequence[np.ndarray], parameters: Sequence[float]) -> np.ndarray:
         tape, points = self._program.tape, arrays[0].shape[1]
-        out = np.empty((len(tape.outputs), points))
+        out = empty(len(tape.outputs), points)
         rows = {
             tape.inputs[name]: row
             for names, array in zip(self._program.groups, arrays, strict=True)
             for name, row in zip(names, array, strict=True)
             if name in tape.inputs
         }
+        blocks = -(-points // _BLOCK)
+        size = -(-points // max(blocks, 1))
         with np.errstate(all="ignore"):  # the side of a `where` that is not taken may hold anything
-            values, size = self._uniform_values(parameters), 0
-            for start in range(0, points, _BLOCK):
-                stop = min(start + _BLOCK, points)
-                if stop - start != size:
-                    size = stop - start
-                    calls = self._bind(values, size)
+            values = self._uniform_values(parameters)
+            calls = self._bind(values, size)
+            for block in range(blocks):
+                start = min(block * size, points - size)  # the last block overlaps the one before it
+                stop = start + size
                 for index, row in rows.items():
                     values[index][:] = row[start:stop]
                 for function, operands in calls:
@@ -83,13 +82,16 @@ class NumpyRunner:
         for index in self._uniform:
             op, args, value = self._program.tape.nodes[index]
             if args:
-                function: Callable[..., Any] = np.where if op == "where" else UFUNCS[op]
+                function: Callable[..., Any] = np.where if op == "where" else _IN_PLACE[op]
                 values[index] = np.asarray(function(*(values[x] for x in args)))
             else:
                 values[index] = np.array(given[value] if op == "input" else value, dtype=float)
         return values
 
     def _bind(self, values: dict[int, Any], size: int) -> list[tuple[Callable[..., Any], list[Any]]]:
-        buffers: list[np.ndarray] = [np.empty(size, kind) for kind in self._buffer_types]
+        rows = empty(len(self._buffer_types), -(-size // CACHE_LINE) * CACHE_LINE)
+        buffers: list[np.ndarray] = [
+            row.view(kind)[:size] for row, kind in zip(rows, self._buffer_types, strict=True)
+        ]
         values.update({index: buffers[buffer] for index, buffer in self._buffer_of.items()})
         return [(function, [values[x] for x in operands]) for function, operands in self._steps]

@@ -91,6 +91,11 @@ def lift(graph: Graph, x: Value) -> Traced:
     return Traced(graph, graph.constant(float(x)))
 
 
+def within(x: Traced, low: float, high: float) -> Traced:
+    """x, with the promise that it lies in [low, high], above zero, at every point whose results are kept."""
+    return Traced(x.graph, x.graph.node("within", (x.index,), (low, high)))
+
+
 def is_traced(*values: Value) -> bool:
     return any(isinstance(x, Traced) for x in values)
 

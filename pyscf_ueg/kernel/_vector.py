@@ -4,6 +4,8 @@ import struct
 from dataclasses import dataclass
 from typing import Any
 
+from ._loops import Statement
+
 
 def bits_of(number: float) -> int:
     return int(struct.unpack("<q", struct.pack("<d", number))[0])
@@ -14,21 +16,18 @@ class Builder:
 
     def __init__(self, width: int) -> None:
         self.width = width
-        self.lines: list[str] = []
+        self.statements: list[Statement] = []
         self.declarations: set[str] = set()
         self._registers: dict[str, str] = {}
 
     def type(self, element: str = "double") -> str:
         return f"<{self.width} x {element}>"
 
-    def register(self, instruction: str) -> str:
+    def emit(self, instruction: str, element: str = "double", preamble: str = "") -> "Vector":
         if instruction not in self._registers:
-            self._registers[instruction] = f"%v{len(self._registers)}"
-            self.lines.append(f"{self._registers[instruction]} = {instruction}")
-        return self._registers[instruction]
-
-    def emit(self, instruction: str, element: str = "double") -> "Vector":
-        return Vector(self, self.register(instruction), element)
+            register = self._registers[instruction] = f"%v{len(self._registers)}"
+            self.statements.append(Statement(f"{preamble}{register} = {instruction}", register, element))
+        return Vector(self, self._registers[instruction], element)
 
     def lift(self, x: Any, element: str = "double") -> "Vector":
         """x itself, or a vector filled with the number x. Only its bit pattern reaches the IR."""

@@ -11,7 +11,7 @@ from pyscf.dft import libxc
 
 from .._errors import UEGWarning
 from ..functionals._functional import Functional
-from ..functionals._registry import DEFINED
+from ..functionals._registry import DEFINED, define
 from ..gas._fits import canonical
 from . import _provider
 from ._seam import dispatcher, register
@@ -49,7 +49,7 @@ def restore(definitions: list[Functional]) -> Provider:
         if DEFINED.get(definition.name, definition) != definition:
             message = f"Unpickling replaced this process's ueg_{definition.name} with the stored definition."
             warnings.warn(message, UEGWarning, stacklevel=2)
-        DEFINED[definition.name] = definition
+        define(definition.name, definition)
     return Provider({definition.name for definition in definitions})
 
 

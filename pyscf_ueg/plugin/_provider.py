@@ -2,15 +2,16 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscf.dft import libxc
 
 from .._errors import UEGWarning
 from ..functionals import _layout
-from ..functionals._functional import Functional, evaluate_sum, real_array
+from ..functionals._functional import WeightedSum, real_array
+from ..functionals._registry import ON_DEFINE, functional
 from ._strings import parse
 
 warned: set[str] = set()
@@ -29,25 +30,37 @@ _HEIGHTS = {
 }  # the rows that rho may have; the first is needed
 
 
+class Plan(NamedTuple):
+    """All that follows from an xc string, worked out once."""
+
+    ours: WeightedSum
+    remainder: str
+    their_rung: str  # "HF" if Libxc has nothing to evaluate
+    rung: str
+    scf_warnings: frozenset[str]
+
+
 @functools.lru_cache(maxsize=256)
-def _rung_of_remainder(remainder: str) -> str:
-    return str(libxc.xc_type(remainder))
+def plan(xc_code: str) -> Plan:
+    names, remainder = parse(xc_code)
+    ours = WeightedSum([(factor, functional(name)) for factor, name in names])
+    their_rung = libxc.xc_type(remainder)
+    rung = max(their_rung, ours.family, key=_layout.RUNGS.index)
+    messages = (term._recipe.scf_warning for term in ours.functionals)
+    return Plan(ours, remainder, their_rung, rung, frozenset(filter(None, messages)))
 
 
-def _rung(terms: Sequence[tuple[float, Functional]], remainder: str) -> str:
-    return max(_rung_of_remainder(remainder), *(term.family for _, term in terms), key=_layout.RUNGS.index)
+ON_DEFINE.append(plan.cache_clear)
 
 
 def xc_type(xc_code: str) -> str:
-    parsed = parse(xc_code)
-    return _rung(parsed.terms, parsed.remainder)
+    return plan(xc_code).rung
 
 
 def max_deriv_order(xc_code: str) -> int:
-    remainder = _remainder(xc_code)
-    if _rung_of_remainder(remainder) == "HF":
+    if plan(xc_code).their_rung == "HF":
         return _layout.MAX_ORDER
-    return min(_layout.MAX_ORDER, int(libxc.max_deriv_order(remainder)))
+    return min(_layout.MAX_ORDER, int(libxc.max_deriv_order(plan(xc_code).remainder)))
 
 
 def test_deriv_order(xc_code: str, deriv: int, raise_error: bool = False) -> bool:
@@ -58,10 +71,10 @@ def test_deriv_order(xc_code: str, deriv: int, raise_error: bool = False) -> boo
 
 
 def xc_reference(xc_code: str) -> list[str]:
-    parsed = parse(xc_code)
-    theirs = libxc.xc_reference(parsed.remainder) if _rung_of_remainder(parsed.remainder) != "HF" else []
+    xc = plan(xc_code)
+    theirs = libxc.xc_reference(xc.remainder) if xc.their_rung != "HF" else []
     ours = []
-    for _, term in parsed.terms:
+    for term in xc.ours.functionals:
         values = "".join(f", {name} = {value}" for name, value in term.parameters.items())
         ours += [f"ueg_{term.name} from pyscf_ueg: {term.description}{values}", *term.citations]
     return list(dict.fromkeys([*theirs, *ours]))
@@ -69,20 +82,20 @@ def xc_reference(xc_code: str) -> list[str]:
 
 def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float | None = None) -> np.ndarray:
     _layout.check_order(deriv)
-    parsed = parse(xc_code)
-    terms, spin = parsed.terms, int(spin > 0)
-    rung = _rung(terms, parsed.remainder)
+    ours, remainder, their_rung, rung, scf_warnings = plan(xc_code)
+    spin = int(spin > 0)
     channels = _channels(rho, spin, rung)
-    if deriv:
-        _warn_once(terms)
-    out = evaluate_sum(terms, channels, rung, deriv)
+    if deriv and scf_warnings:
+        for message in scf_warnings - warned:
+            warnings.warn(message, UEGWarning, stacklevel=2)
+            warned.add(message)
+    out = ours.rows(channels, rung, deriv)
 
-    their_rung = _rung_of_remainder(parsed.remainder)
     if their_rung != "HF":
         test_deriv_order(xc_code, deriv, raise_error=True)
         if their_rung != "MGGA":
             channels = [channel[: _HEIGHTS[their_rung][0]] for channel in channels]
-        theirs = libxc.eval_xc1(parsed.remainder, channels if spin else channels[0], spin, deriv, omega)
+        theirs = libxc.eval_xc1(remainder, channels if spin else channels[0], spin, deriv, omega)
         positions = _layout.rows(rung, spin, deriv)
         for row, values in zip(_layout.rows(their_rung, spin, deriv), theirs, strict=True):
             out[positions[row]] += values
@@ -108,41 +121,21 @@ def eval_xc(
 
 def _channels(rho: Any, spin: int, rung: str) -> list[np.ndarray]:
     """One array of shape (rows, N) for each spin."""
-    if not spin:
-        parts = [rho]
-    elif np.iterable(rho) and len(rho) == 2:
-        parts = [rho[0], rho[1]]
-    else:
-        parts = []
-    channels = [real_array("rho", part) for part in parts]
-    channels = [channel[None] if channel.ndim == 1 else channel for channel in channels]
-    if not spin and channels[0].ndim == 3 and len(channels[0]) == 1:
-        channels = [channels[0][0]]
-    shapes = {channel.shape for channel in channels}
-    if len(shapes) != 1 or channels[0].ndim != 2 or len(channels[0]) not in _HEIGHTS[rung]:
+    if spin and isinstance(rho, tuple | list) and len(rho) == 2 and np.shape(rho[0]) == np.shape(rho[1]):
+        return [_channels(part, 0, rung)[0] for part in rho]  # stacking the pair would copy it
+    whole = real_array("rho", rho)
+    array = whole if spin or whole.ndim == 3 else whole[None]
+    if array.ndim == 2:
+        array = array[:, None]
+    if array.ndim != 3 or len(array) != spin + 1 or array.shape[1] not in _HEIGHTS[rung]:
         rows = "" if rung == "LDA" else f"{_HEIGHTS[rung][0]}, "
         expected = f"(2, {rows}N)" if spin else f"({rows}N{'' if rows else ','})"
-        found = " and ".join(str(np.shape(part)) for part in rho) if len(shapes) == 2 else np.shape(rho)
-        raise ValueError(f"rho must have shape {expected} for {rung} with spin={spin}; got {found}.")
-    return channels
-
-
-def _warn_once(terms: Sequence[tuple[float, Functional]]) -> None:
-    for _, term in terms:
-        message = term._recipe.scf_warning
-        if message and message not in warned:
-            warnings.warn(message, UEGWarning, stacklevel=2)
-            warned.add(message)
-
-
-def _remainder(xc_code: str) -> str:
-    parsed = parse(xc_code)
-    _ = parsed.terms  # a misspelt name fails at PySCF's first question
-    return parsed.remainder
+        raise ValueError(f"rho must have shape {expected} for {rung} with spin={spin}; got {whole.shape}.")
+    return [array[0], array[1]] if spin else [array[0]]
 
 
 def _ask_about_remainder(name: str) -> Callable[..., Any]:
-    return lambda xc_code, *args, **options: getattr(libxc, name)(_remainder(xc_code), *args, **options)
+    return lambda xc_code, *args, **options: getattr(libxc, name)(plan(xc_code).remainder, *args, **options)
 
 
 _OF_REMAINDER = ("hybrid_coeff", "rsh_coeff", "is_hybrid_xc", "is_nlc", "nlc_coeff", "needs_laplacian")

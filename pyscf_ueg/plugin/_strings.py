@@ -5,9 +5,6 @@ import math
 import re
 from typing import NamedTuple
 
-from ..functionals._functional import Functional
-from ..functionals._registry import functional
-
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?"
 _TERM = re.compile(
     rf"(?P<signs>(?:^|(?<=,))[+-]*|(?<!\*)[+-]+)"
@@ -20,11 +17,6 @@ _EXCHANGE_IN_PYSCF = ("PBE", "PW91")  # what PySCF makes of these names left of 
 class Parsed(NamedTuple):
     names: tuple[tuple[float, str], ...]  # our terms, with their factors
     remainder: str
-
-    @property
-    def terms(self) -> list[tuple[float, Functional]]:
-        """Looked up at each use, so that a redefinition takes effect at once."""
-        return [(factor, functional(name)) for factor, name in self.names]
 
 
 def is_ours(xc: object) -> bool:

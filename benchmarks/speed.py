@@ -1,0 +1,175 @@
+"""Times Libxc, XCFun and both of our backends, interleaved. Usage: python benchmarks/speed.py [section ...]"""
+
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+from functools import partial
+
+import numpy as np
+from pyscf import dft, gto, lib
+from pyscf.dft import libxc, xcfun
+
+import pyscf_ueg
+from pyscf_ueg import gas
+
+POINTS = 50_000
+XCFUN = {"vwn5": "VWN5C", "pw_mod": "PW92C", "pbe": "PBEC"}
+CASES = list(itertools.product(XCFUN, (0, 1), (1, 2, 3)))
+WATER = "O 0 0 0.117; H 0 0.757 -0.469; H 0 -0.757 -0.469"
+BENZENE = [
+    (symbol, (radius * np.cos(k * np.pi / 3), radius * np.sin(k * np.pi / 3), 0))
+    for k in range(6)
+    for symbol, radius in (("C", 1.397), ("H", 2.481))
+]
+
+
+def density(name, spin, points):
+    """Densities from 1e-6 to 1e2 with reduced gradients of order 1, in PySCF's layout."""
+    rng = np.random.default_rng(0)
+    rho = rng.normal(size=(spin + 1, 4 if pyscf_ueg.functional(name).family == "GGA" else 1, points))
+    rho[:, 0] = 10 ** rng.uniform(-6, 2, points) * rng.uniform(0.2, 1, (spin + 1, points))
+    rho[:, 1:] *= 4 * rho[:, :1] ** (4 / 3)
+    return rho if spin else rho[0]
+
+
+def interleaved(*calls, rounds=9):
+    """The median time of each (backend, function) over rounds that run them all in turn, after a warm-up."""
+    times = []
+    for backend, call in calls * (rounds + 1):
+        os.environ["PYSCF_UEG_BACKEND"] = backend
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return np.median(np.reshape(times, (-1, len(calls)))[1:], axis=0)
+
+
+def ours(name, rho, spin, deriv, backend="llvm"):
+    return backend, partial(libxc.eval_xc1, f",ueg_{name}", rho, spin, deriv)
+
+
+def table(*columns):
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells):
+    print("|", " | ".join(f"{x:.1f}" if isinstance(x, float) else str(x) for x in cells), "|", flush=True)
+
+
+def kernels():
+    print(f"ns per point, one thread, {POINTS} points\n")
+    table("functional", "spin", "order", "Libxc", "XCFun", "NumPy", "LLVM", "Libxc/NumPy", "Libxc/LLVM")
+    ratios = []
+    for name, spin, deriv in CASES:
+        rho = density(name, spin, POINTS)
+        times = interleaved(
+            ("auto", partial(libxc.eval_xc1, f",{name}", rho, spin, deriv)),
+            ("auto", partial(xcfun.eval_xc1, f",{XCFUN[name]}", rho, spin, deriv)),
+            ours(name, rho, spin, deriv, "numpy"),
+            ours(name, rho, spin, deriv),
+        )
+        ratios.append(times[0] / times[2:])
+        row(name, spin, deriv, *times * 1e9 / POINTS, *ratios[-1])
+    row("geometric mean", *[""] * 6, *np.exp(np.log(ratios).mean(axis=0)))
+
+
+def mb():
+    print("LLVM, ns per point\n")
+    table("spin", "order", "mb", "pbe")
+    for spin, deriv in itertools.product((0, 1), (1, 2, 3)):
+        rho = density("mb", spin, POINTS)
+        row(
+            spin,
+            deriv,
+            *interleaved(*(ours(x, rho, spin, deriv) for x in ("mb", "pbe")), rounds=41) * 1e9 / POINTS,
+        )
+
+
+def first_call():
+    print(
+        "LLVM: the first call of a new process (ms, with the import of llvmlite), and 16 points (microseconds)\n"
+    )
+    table("functional", "spin", "order", "first call", "16 points")
+    for name, spin, deriv in CASES:
+        if deriv == 2:
+            continue
+        command = [sys.executable, __file__, "--child", name, str(spin), str(deriv)]
+        first = statistics.median(float(subprocess.check_output(command)) for _ in range(3))
+        (small,) = interleaved(ours(name, density(name, spin, 16), spin, deriv), rounds=2000)
+        row(name, spin, deriv, round(first * 1e3), round(small * 1e6))
+
+
+def child(name, spin, deriv):
+    os.environ["PYSCF_UEG_BACKEND"], call = ours(
+        name, density(name, int(spin), POINTS), int(spin), int(deriv)
+    )
+    start = time.perf_counter()
+    call()
+    print(time.perf_counter() - start)
+
+
+def extra_megabytes(call):
+    tracemalloc.start()
+    result = call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (peak - result.nbytes) / 1e6
+
+
+def scaling():
+    print("pbe, spin 1, order 1: ns per point, and MB beyond input and output\n")
+    table("points", "LLVM", "NumPy", "LLVM MB", "NumPy MB")
+    for points in 10**5, 10**6, 10**7:
+        rho = density("pbe", 1, points)
+        calls, memory = [ours("pbe", rho, 1, 1, backend) for backend in ("llvm", "numpy")], []
+        times = interleaved(*calls, rounds=3)
+        for os.environ["PYSCF_UEG_BACKEND"], call in calls:
+            memory.append(extra_megabytes(call))
+        row(points, *times * 1e9 / points, *memory)
+
+
+def scf():
+    print(f"Whole RKS runs, def2-SVP, {lib.num_threads()} threads, ms; 'first call' is our one-off cost\n")
+    table("molecule", "xc", "Libxc", "ours", "first call")
+    for (label, atoms, rounds), (exchange, name) in itertools.product(
+        [("water", WATER, 25), ("benzene", BENZENE, 5)], [("slater", "vwn5"), ("pbe", "pbe")]
+    ):
+        mol = gto.M(atom=atoms, basis="def2-svp", verbose=0)
+        first = float(subprocess.check_output([sys.executable, __file__, "--child", name, "0", "1"]))
+        runs = [
+            ("llvm", lambda xc=f"{exchange},{c}", mol=mol: dft.RKS(mol, xc=xc).run())
+            for c in (name, f"ueg_{name}")
+        ]
+        row(
+            label,
+            f"{exchange},{name}",
+            *(round(t * 1e3) for t in (*interleaved(*runs, rounds=rounds), first)),
+        )
+
+
+def rpa():
+    rng = np.random.default_rng(0)
+    rs, zeta = 10 ** rng.uniform(-4, 4, 10**4), rng.uniform(0, 1, 10**4)
+    (seconds,) = interleaved(("auto", partial(gas.eps_c, rs[:300], zeta[:300], "rpa")), rounds=3)
+    memory = extra_megabytes(partial(gas.eps_c, rs, zeta, "rpa"))
+    print(
+        f"Exact RPA: {seconds / 300 * 1e3:.2f} ms per point; {memory:.1f} MB at the peak of {len(rs)} points"
+    )
+
+
+if __name__ == "__main__":
+    pyscf_ueg.register()
+    sections = {f.__name__: f for f in (kernels, mb, first_call, scaling, scf, rpa)}
+    if sys.argv[1:2] == ["--child"]:
+        child(*sys.argv[2:])
+    elif set(sys.argv[1:]) - set(sections):
+        sys.exit(f"The sections are {', '.join(sections)}.")
+    else:
+        for section in sys.argv[1:] or sections:
+            with lib.with_omp_threads(None if section == "scf" else 1):
+                sections[section]()
+            print()

@@ -1,0 +1,33 @@
+"""Arrays from recycled memory. Touching fresh pages can cost more than the kernel that fills them."""
+
+import collections
+import contextlib
+import weakref
+
+import numpy as np
+
+CACHE_LINE = 8  # doubles
+_RECYCLED = range(2**14, 2**22)  # sizes in doubles: 128 kB to 32 MB
+_spare: collections.deque[np.ndarray] = collections.deque(maxlen=2)  # pop and append are atomic
+
+
+def empty(rows: int, columns: int) -> np.ndarray:
+    """Like np.empty. The memory is used again only after the array and every view of it have gone."""
+    size = rows * columns
+    if size not in _RECYCLED:
+        return np.empty((rows, columns))
+    block = _take(size + CACHE_LINE)
+    owner = np.frombuffer(block.data)  # every view keeps this object alive
+    weakref.finalize(owner, _spare.append, block).atexit = False
+    start = -owner.ctypes.data // 8 % CACHE_LINE
+    return owner[start : start + size].reshape(rows, columns)
+
+
+def _take(size: int) -> np.ndarray:
+    with contextlib.suppress(IndexError):  # another thread was quicker
+        for _ in range(len(_spare)):
+            block = _spare.popleft()
+            if size <= len(block) <= 2 * size:
+                return block
+            _spare.append(block)
+    return np.empty(size)
