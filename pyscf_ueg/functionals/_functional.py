@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import unknown_name
+from ..gas._arguments import real_array
 from ..gas._point import Point
 from ..kernel._partials import partial
 from ..kernel._program import backend
@@ -199,13 +200,6 @@ class WeightedSum:
         height = 4 if self.family == "GGA" else 1
         runner = kernel(self._tapes, len(channels) - 1, rung, deriv, True, backend())
         return runner([channel[:height] for channel in channels], self._arguments)
-
-
-def real_array(name: str, values: ArrayLike) -> np.ndarray:
-    array = np.asarray(values)
-    if array.dtype.kind not in "fiu":
-        raise ValueError(f"{name} must hold real numbers; got dtype {array.dtype}.")
-    return array
 
 
 def _as_rows(name: str, values: ArrayLike) -> np.ndarray:

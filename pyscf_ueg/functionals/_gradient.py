@@ -1,10 +1,9 @@
 """Gradient-corrected correlation energies per electron, in hartree."""
 
-import math
-
 import numpy as np
 
 from ..gas._fits import PW, PW_MOD, PZ, Formula, gell_mann_brueckner
+from ..gas._gradient_expansion import NU
 from ..gas._point import A0, Point
 from ..kernel._trace import Value, horner
 
@@ -13,7 +12,6 @@ C_PRINTED = 0.004235  # their eq 4.36
 Y_PUBLISHED = 0.32
 _CX = 0.001667  # minus Sham's exchange coefficient, as P86 and PW91 round it
 _CXC = 0.002568  # Rasolt and Geldart's exchange-correlation coefficient at rs = 0
-_NU = 16 * (3 / math.pi) ** (1 / 3)  # converts a coefficient of |grad n|^2 / n^(4/3) into one of n t^2
 
 
 def _gradient_term(p: Point, coefficient: Value) -> Value:
@@ -62,9 +60,9 @@ def _rasolt_geldart_shift(rs: Value, cubic: float) -> Value:
 
 
 def pw91(p: Point) -> Value:
-    beta, alpha = _NU * C_PRINTED, 0.09
+    beta, alpha = NU * C_PRINTED, 0.09
     coefficient = _rasolt_geldart_shift(p.rs, cubic=0.0) + 3 * _CX / 7  # Libxc leaves out the cubic term
-    H1 = _NU * coefficient * p.g**3 * p.t**2 * np.exp(-100 * p.g**2 * p.s**2)
+    H1 = NU * coefficient * p.g**3 * p.t**2 * np.exp(-100 * p.g**2 * p.s**2)
     return _with_h(p, PW(p), beta, beta**2 / (2 * alpha)) + H1
 
 

@@ -10,8 +10,9 @@ from pyscf.dft import libxc
 
 from .._errors import UEGWarning
 from ..functionals import _layout
-from ..functionals._functional import WeightedSum, real_array
+from ..functionals._functional import WeightedSum
 from ..functionals._registry import ON_DEFINE, functional
+from ..gas._arguments import real_array
 from ._strings import parse
 
 warned: set[str] = set()

@@ -1,0 +1,61 @@
+"""Wang and Perdew, Phys. Rev. B 44, 13298 (1991): the Pade forms of the correlation hole."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernel._derivatives import Orders
+from ..kernel._trace import Value, horner
+from ._point import Point
+from ._quadrature import derivative, in_blocks, logarithmic
+from ._spin import exact_scaling
+
+
+def scaling_function(p: Point, z: Value, alpha4: Value = 0, beta3: Value = 0, beta4: Value = 0) -> Value:
+    """Eq 42, with the constants of eqs 43 and 47-50. The three further terms make it eq 71."""
+    beta2 = 1.10938 * np.sqrt(p.g**3 / exact_scaling(p.zeta))
+    denominator = horner(z, (1, 1.45273, beta2, beta3, beta4))
+    return z * horner(z, (-3 / math.pi**2, -0.18118, -0.07653, alpha4)) / denominator / denominator
+
+
+@dataclass(frozen=True)
+class PadeHole:
+    """Eq 71, with eqs 77 and 79-81. `a` and `b` are a factor, then the coefficients of zeta^2 to zeta^8."""
+
+    power: float
+    C0: float
+    C1: float
+    a: tuple[float, ...]
+    b: tuple[float, ...]
+
+    def _formula(self, rs: Value, zeta: Value, Q: Value) -> Value:
+        p = Point.from_rs(rs, zeta)
+        alpha4, beta4 = (factor * horner(zeta**2, (1, *rest)) for factor, *rest in (self.a, self.b))
+        beta3 = self.C0 * p.g**4.5 * (1 - self.C1 * p.h) ** -1.5
+        z = 2 * p.kf * Q / (p.g * p.ks)
+        return math.pi * p.g**2 / p.ks * scaling_function(p, z, alpha4 * rs**0.5, beta3 * rs**self.power, beta4 * rs)
+
+    def _energy_integrand(self, rs: Value, zeta: Value, Q: Value) -> Value:
+        return 2 * Point.from_rs(rs).kf / math.pi * self._formula(rs, zeta, Q)  # eq 10
+
+    def hole(self, rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray, orders: Orders = ()) -> np.ndarray:
+        """The hole at Q = k / (2 kF), or its derivative in rs at fixed Q."""
+        return derivative(self._formula, orders, rs=rs, zeta=zeta, Q=Q)
+
+    def energy(self, rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
+        def integrate(rs: np.ndarray, zeta: np.ndarray) -> np.ndarray:
+            Q, weights = logarithmic(min(0, math.log(rs.min()) / 2) - 20, max(0, math.log(rs.max()) / 4) + 14, 0.2)
+            return derivative(self._energy_integrand, orders, rs=rs, zeta=zeta, Q=Q) @ weights
+
+        return in_blocks(integrate, rs, zeta)
+
+
+# Eqs 76 and 82-84.
+WITHIN_RPA = PadeHole(
+    9 / 8, 0.2055, 0, (-0.00179, 12.332, 6.909, -9.359, -10.252), (0.1279, 0.473, 0.0585, -0.0929, -1.0417)
+)
+# Eqs 78 and 85-88.
+BEYOND_RPA = PadeHole(
+    3 / 2, 0.0589, 0.5693, (-0.1057, 0.7422, 0.6510, -0.6406, -0.4176), (0.8796, 0.3674, -0.2557, 1.3072, -1.3698)
+)

@@ -1,0 +1,73 @@
+"""The exact random-phase approximation, by quadrature: Wang-Perdew 1991a eq 1 and 1991b eq 13."""
+
+import math
+
+import numpy as np
+
+from ..kernel._derivatives import Orders
+from ..kernel._trace import Value
+from ._point import C, Point
+from ._quadrature import Rule, derivative, frequencies, in_blocks, wave_vectors
+from ._response import R0, lindhard, x_minus_log1p
+
+# eps_c -> -LOW_DENSITY rs^(-3/4), Wang-Perdew 1991b eq 70 in closed form.
+LOW_DENSITY = (
+    24 / 5 * math.sqrt(2 * math.pi) * math.gamma(3 / 4) / math.gamma(1 / 4) * (3 * math.pi) ** -1.25 * C**-0.75
+)
+_SMALLEST_Q = 1e-30  # the hole is linear in Q far above this
+
+
+def _integrand(rs: Value, zeta: Value, Q: Value, u: Value) -> Value:
+    alpha = C * rs / (4 * math.pi * Q**2) * lindhard(Q, u, zeta)
+    return -6 * Q**3 / (C * rs) * x_minus_log1p(alpha)
+
+
+def _energy_integrand(rs: Value, zeta: Value, Q: Value, u: Value) -> Value:
+    return 2 / (math.pi * C * rs) * _integrand(rs, zeta, Q, u)
+
+
+def _frequencies(rs: Value, Q: Value, low: float = -15) -> Rule:
+    plasmon = np.sqrt(C * rs / (3 * math.pi)) / Q
+    return frequencies(np.max(1 + Q + plasmon), low)
+
+
+def kinks(zeta: float) -> list[float]:
+    """The reduced wave vectors that span a Fermi sphere."""
+    return [share ** (1 / 3) for share in (1 + zeta, 1 - zeta) if share]
+
+
+def hole(rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray, orders: Orders = ()) -> np.ndarray:
+    """The hole at Q = k / (2 kF), or its derivative in rs at fixed Q."""
+
+    def integrate(rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray) -> np.ndarray:
+        u, weights = _frequencies(rs, Q)
+        return derivative(_integrand, orders, rs=rs, zeta=zeta, Q=Q, u=u) @ weights
+
+    floored = np.maximum(Q, _SMALLEST_Q)
+    return in_blocks(integrate, *np.broadcast_arrays(rs, zeta, floored)) * (Q / floored)
+
+
+def energy(rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
+    # Derivatives in zeta sharpen the kinks at zero frequency, and need finer rules.
+    points, low = (48, -28) if orders[1] else (24, -15)
+
+    def integrate(rs: float, zeta: float) -> float:
+        spans = kinks(zeta)
+        start = min(math.sqrt(C * rs / math.pi), *spans) / 4
+        Q, Q_weights = wave_vectors(start, spans, 2 * max(*spans, (C * rs / (3 * math.pi)) ** 0.25), points)
+        u, u_weights = _frequencies(rs, Q, low)
+        return Q_weights @ derivative(_energy_integrand, orders, rs=rs, zeta=zeta, Q=Q[:, None], u=u) @ u_weights
+
+    return np.vectorize(integrate, otypes=[float])(rs, zeta)
+
+
+def scaling_function(z: np.ndarray, zeta: np.ndarray) -> np.ndarray:
+    """f(z, zeta) of Wang-Perdew 1991b eq 34: the hole for rs -> 0 at fixed z."""
+
+    def integrate(z: np.ndarray, zeta: np.ndarray) -> np.ndarray:
+        g = Point(1.0, zeta).g
+        u, weights = frequencies(np.max(1 + 1 / z))
+        return -12 * g * z**3 / math.pi**3 * x_minus_log1p(R0(u, zeta) / (2 * (g * z) ** 2)) @ weights
+
+    floored = np.maximum(z, _SMALLEST_Q)
+    return in_blocks(integrate, floored, zeta) * (z / floored)
