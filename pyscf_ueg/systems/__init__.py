@@ -1,0 +1,22 @@
+"""Atoms and molecules: densities, correlation energies and reference data. Needs PySCF."""
+
+from ._atoms import atom
+from ._correlation import GridDensity, correlation_energy, grid_density
+from ._radial import RadialProfile, radial_profile
+from ._reference import ExactEnergy, exact_energy
+from ._sweep import AtomResult, atom_energies
+from ._xyz import read_xyz
+
+__all__ = [
+    "AtomResult",
+    "ExactEnergy",
+    "GridDensity",
+    "RadialProfile",
+    "atom",
+    "atom_energies",
+    "correlation_energy",
+    "exact_energy",
+    "grid_density",
+    "radial_profile",
+    "read_xyz",
+]

@@ -1,0 +1,132 @@
+"""Correlation energies on a fixed density."""
+
+import functools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyscf.dft import libxc
+
+from .._errors import unknown_name
+from ..functionals._functional import Functional, WeightedSum
+from ..functionals._registry import functional
+from ..functionals._registry import names as our_names
+from ..gas._fits import ALIASES
+from ._density import Density
+
+Names = str | Functional | Iterable[str | Functional]
+
+
+@dataclass(frozen=True)
+class Term:
+    """One of our functionals, or Libxc's with this number."""
+
+    source: Functional | int
+
+    @property
+    def rung(self) -> str:
+        return self.source.family if isinstance(self.source, Functional) else str(libxc.xc_type(self.source))
+
+    def energy_density(self, rho: np.ndarray) -> np.ndarray:
+        """The energy per volume, from an array of `Density.at`."""
+        if isinstance(self.source, Functional):
+            zk = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, 0)[0]
+        else:
+            needed = rho[:, : {"LDA": 1, "GGA": 4, "MGGA": 5}[self.rung]]
+            zk = libxc.eval_xc1(self.source, needed if len(rho) == 2 else needed[0], len(rho) - 1, 0)[0]
+        return zk * rho[:, 0].sum(axis=0)
+
+
+@functools.cache
+def _libxc_correlation() -> dict[str, int]:
+    """Libxc's correlation functionals by their full names, and by what follows the family."""
+    full = {
+        key.lower(): int(number)
+        for key, number in libxc.XC_CODES.items()
+        if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
+    }
+    return {**{key.partition("_c_")[2]: number for key, number in full.items()}, **full}
+
+
+def _from_libxc(name: str) -> int:
+    known = _libxc_correlation()
+    key = name.strip().lower().replace("-", "_")
+    number: Any = known.get(key, libxc.XC_CODES.get(key.upper().replace("_", "")))
+    if isinstance(number, str):  # one of PySCF's aliases
+        number = known.get(number.lower())
+    if number not in known.values():
+        error = unknown_name("correlation functional", name, [*our_names(), *known])
+        message = str(error).partition("Valid choices")[0]
+        raise type(error)(f"{message}Choose from {', '.join(our_names())}, or a Libxc name such as lyp or scan.")
+    if libxc.needs_laplacian(number) or libxc.is_nlc(number):
+        raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
+    return int(number)
+
+
+def resolve(names: Names) -> dict[str, Term]:
+    """The term for each name, under the label of its result."""
+    terms: dict[str, Term] = {}
+    for name in [names] if isinstance(names, str | Functional) else names:
+        key = str(name).strip().lower()
+        ours = not isinstance(name, str) or key.startswith("ueg_") or key in ALIASES or key in our_names()
+        term = Term(functional(name) if ours else _from_libxc(key))
+        if terms.setdefault(str(name), term) != term:
+            raise ValueError(f"Two different functionals are both called {name}. Name them apart with define.")
+    if not terms:
+        raise ValueError("Name at least one functional.")
+    return terms
+
+
+def highest_rung(terms: dict[str, Term]) -> str:
+    return "MGGA" if any(term.rung == "MGGA" for term in terms.values()) else "GGA"
+
+
+def integrate(density: Density, terms: dict[str, Term]) -> dict[str, float]:
+    energies = dict.fromkeys(terms, 0.0)
+    for weights, rho in density.blocks(highest_rung(terms)):
+        for label, term in terms.items():
+            energies[label] += float(term.energy_density(rho) @ weights)
+    return energies
+
+
+def correlation_energy(obj: Any, names: Names, dm: Any = None, *, grids: Any = None) -> dict[str, float]:
+    """{name: energy in hartree} on the density of a finished HF, KS, MP2, CCSD or CAS calculation.
+
+    For a molecule, pass its atomic-orbital density matrix as `dm`. A name of ours, with or without ueg_, or a
+    Functional is evaluated by this package; any other name is Libxc's correlation functional. The grid is
+    `grids`, or that of a Kohn-Sham object, or else PySCF's level 4.
+    """
+    terms = resolve(names)
+    return integrate(Density(obj, dm, grids), terms)
+
+
+class GridDensity(NamedTuple):
+    """A density kept on its grid, for fits. `rho` and `sigma` have the shapes that `Functional.evaluate` takes."""
+
+    weights: np.ndarray
+    rho: np.ndarray
+    sigma: np.ndarray
+
+    @property
+    def electrons(self) -> np.ndarray:
+        """The electrons that each point stands for."""
+        return self.weights * self.rho.sum(axis=1)
+
+    def energy(self, name: str | Functional) -> float:
+        """The energy of one of our functionals, in hartree."""
+        return (self.electrons @ functional(name).evaluate(self.rho, self.sigma, deriv=0)["zk"]).item()
+
+    def parameter_derivatives(self, name: str | Functional) -> dict[str, float]:
+        """The derivative of `energy` in each numeric parameter."""
+        slopes = functional(name).parameter_derivatives(self.rho, self.sigma)
+        return {parameter: (self.electrons @ slope).item() for parameter, slope in slopes.items()}
+
+
+def grid_density(obj: Any, dm: Any = None, *, grids: Any = None) -> GridDensity:
+    """Sample a density once, to evaluate many functionals on it. The arguments are those of `correlation_energy`."""
+    weights, blocks = zip(*Density(obj, dm, grids).blocks(), strict=True)
+    rho = np.concatenate(blocks, axis=-1)
+    pairs = ((0, 0), (0, 1), (1, 1))[: 2 * len(rho) - 1]
+    sigma = np.array([(rho[a, 1:] * rho[b, 1:]).sum(axis=0) for a, b in pairs])
+    return GridDensity(np.concatenate(weights), rho[:, 0].copy().T, sigma.T)
