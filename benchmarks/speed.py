@@ -90,9 +90,7 @@ def mb():
 
 
 def first_call():
-    print(
-        "LLVM: the first call of a new process (ms, with the import of llvmlite), and 16 points (microseconds)\n"
-    )
+    print("LLVM: the first call of a new process (ms, with the import of llvmlite), and 16 points (microseconds)\n")
     table("functional", "spin", "order", "first call", "16 points")
     for name, spin, deriv in CASES:
         if deriv == 2:
@@ -104,9 +102,7 @@ def first_call():
 
 
 def child(name, spin, deriv):
-    os.environ["PYSCF_UEG_BACKEND"], call = ours(
-        name, density(name, int(spin), POINTS), int(spin), int(deriv)
-    )
+    os.environ["PYSCF_UEG_BACKEND"], call = ours(name, density(name, int(spin), POINTS), int(spin), int(deriv))
     start = time.perf_counter()
     call()
     print(time.perf_counter() - start)
@@ -141,8 +137,7 @@ def scf():
         mol = gto.M(atom=atoms, basis="def2-svp", verbose=0)
         first = float(subprocess.check_output([sys.executable, __file__, "--child", name, "0", "1"]))
         runs = [
-            ("llvm", lambda xc=f"{exchange},{c}", mol=mol: dft.RKS(mol, xc=xc).run())
-            for c in (name, f"ueg_{name}")
+            ("llvm", lambda xc=f"{exchange},{c}", mol=mol: dft.RKS(mol, xc=xc).run()) for c in (name, f"ueg_{name}")
         ]
         row(
             label,
@@ -156,9 +151,7 @@ def rpa():
     rs, zeta = 10 ** rng.uniform(-4, 4, 10**4), rng.uniform(0, 1, 10**4)
     (seconds,) = interleaved(("auto", partial(gas.eps_c, rs[:300], zeta[:300], "rpa")), rounds=3)
     memory = extra_megabytes(partial(gas.eps_c, rs, zeta, "rpa"))
-    print(
-        f"Exact RPA: {seconds / 300 * 1e3:.2f} ms per point; {memory:.1f} MB at the peak of {len(rs)} points"
-    )
+    print(f"Exact RPA: {seconds / 300 * 1e3:.2f} ms per point; {memory:.1f} MB at the peak of {len(rs)} points")
 
 
 if __name__ == "__main__":

@@ -27,9 +27,7 @@ WIGNER = Citation("E. Wigner", "Trans. Faraday Soc. 34, 678 (1938)", "10.1039/TF
 STEWART_GILL = Citation(
     "P. A. Stewart and P. M. W. Gill", "J. Chem. Soc. Faraday Trans. 91, 4337 (1995)", "10.1039/FT9959104337"
 )
-DIRAC = Citation(
-    "P. A. M. Dirac", "Math. Proc. Cambridge Philos. Soc. 26, 376 (1930)", "10.1017/S0305004100016108"
-)
+DIRAC = Citation("P. A. M. Dirac", "Math. Proc. Cambridge Philos. Soc. 26, 376 (1930)", "10.1017/S0305004100016108")
 MB = Citation("S.-K. Ma and K. A. Brueckner", "Phys. Rev. 165, 18 (1968)", "10.1103/PhysRev.165.18")
 WP91A = Citation("Y. Wang and J. P. Perdew", "Phys. Rev. B 43, 8911 (1991)", "10.1103/PhysRevB.43.8911")
 PBE = Citation(

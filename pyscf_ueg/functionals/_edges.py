@@ -32,7 +32,7 @@ class Sanitised:
     @classmethod
     def of(cls, densities: list[Value], sigma: Value) -> "Sanitised":
         """From one total density or two spin densities, and the squared total gradient."""
-        total = sum(densities)
+        total: Value = sum(densities)
         n = total
         n_up = n_down = n / 2
         if len(densities) == 2:

@@ -87,9 +87,7 @@ class Functional:
         checked = {name: self._checked(name, value) for name, value in parameters.items()}
         return dataclasses.replace(self, _values=tuple({**self.parameters, **checked}.items()))
 
-    def evaluate(
-        self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1
-    ) -> dict[str, np.ndarray]:
+    def evaluate(self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1) -> dict[str, np.ndarray]:
         """The energy and its derivatives through order `deriv` (at most 4), in Libxc's keys and shapes.
 
         `rho` is (N,) or, with spin, (N, 2). `sigma` is (N,) or (N, 3): the products of gradients up-up,

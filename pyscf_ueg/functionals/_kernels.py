@@ -36,9 +36,7 @@ def parameters_of(tape: Tape) -> list[str]:
 
 
 @functools.lru_cache(maxsize=_CACHED_KERNELS)
-def kernel(
-    tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vectors: bool, backend: str
-) -> Runner:
+def kernel(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vectors: bool, backend: str) -> Runner:
     """A runner for the rows of `_layout.rows`, or for d zk / d parameter if `deriv` is None.
 
     With `vectors` it reads one array (n, dx, dy, dz) for each spin. Without, it reads Libxc's rho and sigma.

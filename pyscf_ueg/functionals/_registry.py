@@ -49,9 +49,7 @@ def functional(name: str | Functional, /, **parameters: Any) -> Functional:
 def local_part(value: Any) -> str | Functional:
     """Check the parameter `local`. A user's name is resolved now, so that redefining it changes nothing."""
     if not isinstance(value, str | Functional):
-        raise ValueError(
-            f"Parameter local must be the name of a local functional or a Functional; got {value!r}."
-        )
+        raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
     local = functional(value)
     choices = [name for name, entry in BUILT_IN.items() if entry.family == "LDA" and name != "slater"]
     if local.family != "LDA" or local._recipe is BUILT_IN["slater"]._recipe:
@@ -87,9 +85,7 @@ def _checked_name(name: str) -> str:
     if not re.fullmatch("[a-z0-9_]+", key) or key.startswith("ueg_"):
         raise ValueError(f"A name is one word of letters, digits and underscores; got {name!r}.")
     if key in BUILT_IN or key in ALIASES or key == "vwn3":
-        raise ValueError(
-            f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}."
-        )
+        raise ValueError(f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}.")
     if reserved := _RESERVED.search(f"ueg_{key}"):
         raise ValueError(f"PySCF gives {reserved[0]!r} a meaning of its own in xc strings; rename {name!r}.")
     return key
@@ -105,18 +101,14 @@ def _from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Fu
     draft = Functional(name, Recipe(name, formula, "", defaults=dict.fromkeys(defaults)), ())
     for parameter, value in (defaults | parameters).items():
         if value is inspect.Parameter.empty:
-            raise ValueError(
-                f"Parameter {parameter} of {name} has no value: give it a default, or pass it to define."
-            )
+            raise ValueError(f"Parameter {parameter} of {name} has no value: give it a default, or pass it to define.")
     values = draft.with_parameters(**defaults | parameters).parameters
     try:
         with np.errstate(all="ignore"):
             tape = trace_formula(formula, list(values))
     except AttributeError as error:
         if isinstance(error.obj, Point):
-            raise FormulaError(
-                f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}."
-            ) from error
+            raise FormulaError(f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}.") from error
         raise
     return Functional(name, user_recipe(name, tape, dict(values)), tuple(values.items()))
 

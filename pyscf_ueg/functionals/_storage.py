@@ -22,23 +22,16 @@ def state_of(functional: Functional) -> dict[str, Any]:
         "values": dict(functional.parameters),
     }
     if isinstance(tape := recipe.formula, Tape):
-        nodes = [
-            (op, args, x.as_integer_ratio() if op == "rational_power" else x) for op, args, x in tape.nodes
-        ]
+        nodes = [(op, args, x.as_integer_ratio() if op == "rational_power" else x) for op, args, x in tape.nodes]
         state.update(nodes=nodes, outputs=tape.outputs, defaults=dict(recipe.defaults))
     return state
 
 
 def load(state: dict[str, Any]) -> Functional:
     if state["format"] > FORMAT:
-        raise ValueError(
-            f"This functional was stored in format {state['format']}; upgrade pyscf_ueg to open it."
-        )
+        raise ValueError(f"This functional was stored in format {state['format']}; upgrade pyscf_ueg to open it.")
     if "nodes" in state:
-        nodes = (
-            Instruction(op, args, Fraction(*x) if op == "rational_power" else x)
-            for op, args, x in state["nodes"]
-        )
+        nodes = (Instruction(op, args, Fraction(*x) if op == "rational_power" else x) for op, args, x in state["nodes"])
         recipe = user_recipe(state["base"], Tape(tuple(nodes), state["outputs"]), state["defaults"])
     else:
         recipe = BUILT_IN[state["base"]]._recipe

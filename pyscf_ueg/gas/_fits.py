@@ -36,9 +36,7 @@ class PWCurve:
     p: float = 1
 
     def __call__(self, rs: Value) -> Value:
-        series = (
-            self.beta1 * rs**0.5 + self.beta2 * rs + self.beta3 * rs**1.5 + self.beta4 * rs ** (self.p + 1)
-        )
+        series = self.beta1 * rs**0.5 + self.beta2 * rs + self.beta3 * rs**1.5 + self.beta4 * rs ** (self.p + 1)
         return -2 * self.A * (1 + self.alpha1 * rs) * np.log1p(1 / (2 * self.A * series))
 
 

@@ -39,9 +39,8 @@ def logarithmic(low: float, high: float, step: float) -> Rule:
     return nodes, step * nodes
 
 
-def frequencies(scale: float, low: float = -28) -> Rule:
+def frequencies(scale: float, low: float = -28, step: float = 0.3) -> Rule:
     """For a reduced frequency u, where the integrand is level below e^low and falls as u^-4 beyond `scale`."""
-    step = 0.4
     nodes, weights = logarithmic(low, 10 + math.log(scale), step)
     weights[0] /= -math.expm1(-step)  # stands for all the nodes below it
     return nodes, weights
@@ -55,9 +54,9 @@ def gauss_legendre(count: int) -> Rule:
     return tuple(roots_sh_legendre(count))
 
 
-def wave_vectors(start: float, kinks: Iterable[float], end: float, points: int = 24) -> Rule:
+def wave_vectors(start: float, kinks: Iterable[float], end: float) -> Rule:
     """For Q from 0 to infinity: linear up to `start`, logarithmic between the kinks, in 1/Q beyond `end`."""
-    x, w = gauss_legendre(points)
+    x, w = gauss_legendre(24)
     panels = [(start * x, start * w), (end / x, end * w / x**2)]
     for low, high in itertools.pairwise(np.log(sorted({start, *kinks, end}))):
         count = math.ceil((high - low) / 2.5)

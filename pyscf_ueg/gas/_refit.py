@@ -85,7 +85,9 @@ def fit_vwn(
 
     start = (published.x0, published.b, published.c - published.b**2 / 4)
     bounds = ((-np.inf, 0, 1e-6), (-1e-6, np.inf, np.inf))
-    fit = least_squares(residuals, start, bounds=bounds, x_scale="jac", xtol=1e-12, ftol=1e-12, gtol=1e-14, max_nfev=5000)
+    fit = least_squares(
+        residuals, start, bounds=bounds, x_scale="jac", xtol=1e-12, ftol=1e-12, gtol=1e-14, max_nfev=5000
+    )
     fitted = build(fit.x)
     if not fit.success or np.max(abs(fitted(rs) / values - 1)) > 0.25:
         raise ValueError(f"Eq 4.4 does not fit these data as {curve}. Are they per electron, and in hartree?")

@@ -41,7 +41,10 @@ def _far(z: Value, u: Value) -> Value:
     current: Value = 0.0
     previous: Value = 0.0
     for j in reversed(range(11)):
-        current, previous = 1 / ((2 * j + 1) * (2 * j + 3)) + twice_real * current - determinant * previous, current
+        current, previous = (
+            1 / ((2 * j + 1) * (2 * j + 3)) + twice_real * current - determinant * previous,
+            current,
+        )
     return 2 * (norm * current - determinant * previous)
 
 

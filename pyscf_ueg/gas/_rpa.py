@@ -26,9 +26,10 @@ def _energy_integrand(rs: Value, zeta: Value, Q: Value, u: Value) -> Value:
     return 2 / (math.pi * C * rs) * _integrand(rs, zeta, Q, u)
 
 
-def _frequencies(rs: Value, Q: Value, low: float = -15) -> Rule:
+def _frequencies(rs: Value, Q: Value, fine: bool = False) -> Rule:
     plasmon = np.sqrt(C * rs / (3 * math.pi)) / Q
-    return frequencies(np.max(1 + Q + plasmon), low)
+    scale = np.max(1 + Q + plasmon)
+    return frequencies(scale) if fine else frequencies(scale, low=-15, step=0.4)
 
 
 def kinks(zeta: float) -> list[float]:
@@ -48,14 +49,11 @@ def hole(rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray, orders: Orders = ()) -
 
 
 def energy(rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
-    # Derivatives in zeta sharpen the kinks at zero frequency, and need finer rules.
-    points, low = (48, -28) if orders[1] else (24, -15)
-
     def integrate(rs: float, zeta: float) -> float:
         spans = kinks(zeta)
         start = min(math.sqrt(C * rs / math.pi), *spans) / 4
-        Q, Q_weights = wave_vectors(start, spans, 2 * max(*spans, (C * rs / (3 * math.pi)) ** 0.25), points)
-        u, u_weights = _frequencies(rs, Q, low)
+        Q, Q_weights = wave_vectors(start, spans, 2 * max(*spans, (C * rs / (3 * math.pi)) ** 0.25))
+        u, u_weights = _frequencies(rs, Q, fine=orders[1] > 0)  # slopes in zeta have sharper poles
         return Q_weights @ derivative(_energy_integrand, orders, rs=rs, zeta=zeta, Q=Q[:, None], u=u) @ u_weights
 
     return np.vectorize(integrate, otypes=[float])(rs, zeta)

@@ -65,9 +65,7 @@ def _load(builder: Builder, program: Program, name: str) -> Vector:
         f"%p{k}.address = getelementptr double, ptr %parameters, i64 {k}\n"
         f"%p{k} = load <1 x double>, ptr %p{k}.address, align 8\n"
     )
-    broadcast = (
-        f"shufflevector <1 x double> %p{k}, <1 x double> poison, {builder.type('i32')} zeroinitializer"
-    )
+    broadcast = f"shufflevector <1 x double> %p{k}, <1 x double> poison, {builder.type('i32')} zeroinitializer"
     return builder.emit(broadcast, preamble=preamble)
 
 
@@ -102,13 +100,9 @@ def source(program: Program, width: int) -> str:
                 builder.statements[-1] = builder.statements[-1]._replace(slow=True)
         for row in rows.get(index, ()):
             preamble, pointer = _address("out", row)
-            builder.statements.append(
-                Statement(f"{preamble}store {values[index].typed}, ptr {pointer}, align 8")
-            )
+            builder.statements.append(Statement(f"{preamble}store {values[index].typed}, ptr {pointer}, align 8"))
 
     arrays = ["out", *(f"in{g}" for g in range(len(program.groups)))]
     arguments = ", ".join(f"ptr %{array}, i64 %{array}.stride" for array in arrays)
     header = f"define void @run(i64 %points, ptr %parameters, {arguments}) nounwind {{\nentry:"
-    return "\n".join(
-        [*sorted(builder.declarations), header, *setup, *tiled_loops(builder.statements, width), "}"]
-    )
+    return "\n".join([*sorted(builder.declarations), header, *setup, *tiled_loops(builder.statements, width), "}"])

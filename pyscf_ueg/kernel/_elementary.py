@@ -143,9 +143,7 @@ def power(x: Vector, y: Vector) -> Vector:
     fraction = (bounded - head).times_plus(exponent, head * exponent - whole)
     regular = exp(fraction.times_plus(_LN2, bounded * rest), whole)
     extreme = ((size > 1) ^ (y < 0)).select(math.inf, 0)
-    result = ((size > 0) & (size < math.inf)).select(
-        regular, (x.equals(x) & y.equals(y)).select(extreme, x + y)
-    )
+    result = ((size > 0) & (size < math.inf)).select(regular, (x.equals(x) & y.equals(y)).select(extreme, x + y))
     negative = _is_integer(y).select(_is_integer(y * 0.5).select(result, -result), math.nan)
     signed = (x < 0) & ((x > -math.inf) | _is_integer(y))
     return (y.equals(0) | x.equals(1)).select(1, signed.select(negative, result))

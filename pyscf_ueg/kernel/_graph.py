@@ -138,9 +138,7 @@ class Graph:
         if exponent in (0, 1):
             return x if exponent else self.one
         if whole and whole != exponent:
-            return self.multiply(
-                self.rational_power(x, Fraction(whole)), self.rational_power(x, exponent - whole)
-            )
+            return self.multiply(self.rational_power(x, Fraction(whole)), self.rational_power(x, exponent - whole))
         if self.nodes[x].op == "within" and exponent.denominator in (2, 6) and exponent != _SIXTH:
             # A promised range leaves out zero, so one square root can serve every such power.
             return self.multiply(self.rational_power(x, _SIXTH), self.rational_power(x, exponent - _SIXTH))
@@ -153,9 +151,7 @@ class Graph:
         half = Fraction(exponent.numerator // 2, exponent.denominator)
         return self.multiply(self.rational_power(x, half), self.rational_power(x, exponent - half))
 
-    def copy(
-        self, source: Sequence[Instruction], outputs: Sequence[int], given: Mapping[int, int]
-    ) -> list[int]:
+    def copy(self, source: Sequence[Instruction], outputs: Sequence[int], given: Mapping[int, int]) -> list[int]:
         """Rebuild the `outputs` of another graph here, with its nodes in `given` replaced by ours."""
         copies = dict(given)
         for index in reachable(source, outputs):

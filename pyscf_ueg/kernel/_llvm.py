@@ -36,9 +36,7 @@ class LlvmRunner:
             cpu, features = _target()
             self._width = 8 if "+avx512f" in features else 4
             target = llvm.Target.from_triple(llvm.get_process_triple())
-            machine = target.create_target_machine(
-                cpu, features, opt=1, reloc="pic", codemodel="small", jit=True
-            )
+            machine = target.create_target_machine(cpu, features, opt=1, reloc="pic", codemodel="small", jit=True)
             # A context of its own, since LLVM keeps every constant for as long as the context lives.
             with (
                 llvm.create_context() as context,
@@ -77,7 +75,7 @@ class LlvmRunner:
         return out
 
     def _run(self, values: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray]) -> None:
-        arguments = []
+        arguments: list[int] = []
         for array in (out, *arrays):
             arguments += array.ctypes.data, array.strides[0] // 8
         self._function(out.shape[1], values, *arguments)

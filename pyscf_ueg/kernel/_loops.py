@@ -34,6 +34,10 @@ def _live(body: Sequence[Statement]) -> list[Statement]:
     return kept[::-1]
 
 
+def _renamed(text: str, names: dict[str, str]) -> str:
+    return _REGISTER.sub(lambda found: names.get(found[0], found[0]), text)
+
+
 def _minimum(name: str, a: object, b: object) -> list[str]:
     return [f"{name}.less = icmp slt i64 {a}, {b}", f"{name} = select i1 {name}.less, i64 {a}, i64 {b}"]
 
@@ -97,7 +101,7 @@ def tiled_loops(body: Sequence[Statement], width: int) -> list[str]:
                 if x in slots.held and x not in loaded:
                     loop += slots.load(x)
                     loaded[x] = f"%own.get.{x[1:]}.value"
-            loop.append(_REGISTER.sub(lambda found, names=loaded: names.get(found[0], found[0]), text))
+            loop.append(_renamed(text, loaded))
             if register and last_use[register] > k:
                 loop += slots.store(register, element)
                 loaded[register] = register

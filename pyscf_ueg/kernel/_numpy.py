@@ -90,8 +90,6 @@ class NumpyRunner:
 
     def _bind(self, values: dict[int, Any], size: int) -> list[tuple[Callable[..., Any], list[Any]]]:
         rows = empty(len(self._buffer_types), -(-size // CACHE_LINE) * CACHE_LINE)
-        buffers: list[np.ndarray] = [
-            row.view(kind)[:size] for row, kind in zip(rows, self._buffer_types, strict=True)
-        ]
+        buffers: list[np.ndarray] = [row.view(kind)[:size] for row, kind in zip(rows, self._buffer_types, strict=True)]
         values.update({index: buffers[buffer] for index, buffer in self._buffer_of.items()})
         return [(function, [values[x] for x in operands]) for function, operands in self._steps]

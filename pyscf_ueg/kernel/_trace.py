@@ -80,9 +80,7 @@ def lift(graph: Graph, x: Value) -> Traced:
     """x as a node of `graph`."""
     if isinstance(x, Traced):
         if x.graph is not graph:
-            raise FormulaError(
-                "A formula used a value kept from an earlier call; compute it from the arguments."
-            )
+            raise FormulaError("A formula used a value kept from an earlier call; compute it from the arguments.")
         return x
     if isinstance(x, np.ndarray) and x.ndim == 0:
         x = x.item()
@@ -100,9 +98,7 @@ def is_traced(*values: Value) -> bool:
     return any(isinstance(x, Traced) for x in values)
 
 
-def branch(
-    condition: Value, if_true: Callable[..., Value], if_false: Callable[..., Value], *args: Value
-) -> Value:
+def branch(condition: Value, if_true: Callable[..., Value], if_false: Callable[..., Value], *args: Value) -> Value:
     """np.where(condition, if_true(*args), if_false(*args)); on arrays each side sees only its own points."""
     if is_traced(condition, *args):
         return np.where(condition, if_true(*args), if_false(*args))

@@ -1,0 +1,93 @@
+"""Tables, CSV and JSON on standard output; messages on standard error."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from scipy import constants
+
+from ..gas._point import RYDBERG
+
+_JOULES_PER_MOLE = constants.value("Hartree energy") * constants.Avogadro
+
+
+class Unit(NamedTuple):
+    label: str
+    per_hartree: float
+
+    def convert(self, hartree: float | None) -> float | None:
+        return None if hartree is None else hartree * self.per_hartree
+
+    def text(self, hartree: float | None, decimals: int) -> str:
+        """To about the resolution that `decimals` gives in hartree."""
+        decimals = max(0, decimals - round(math.log10(self.per_hartree)))
+        return "" if hartree is None else f"{hartree * self.per_hartree:.{decimals}f}"
+
+
+_HARTREE, _MILLIHARTREE, _RYDBERG = Unit("hartree", 1.0), Unit("mHa", 1e3), Unit("Ry", 1 / RYDBERG)
+UNITS = {
+    **dict.fromkeys(("hartree", "ha"), _HARTREE),
+    **dict.fromkeys(("millihartree", "mha"), _MILLIHARTREE),
+    **dict.fromkeys(("rydberg", "ry"), _RYDBERG),
+    "mry": Unit("mRy", 1e3 / RYDBERG),
+    "ev": Unit("eV", constants.value("Hartree energy in eV")),
+    "kcal/mol": Unit("kcal/mol", _JOULES_PER_MOLE / constants.calorie / 1e3),
+    "kj/mol": Unit("kJ/mol", _JOULES_PER_MOLE / 1e3),
+}
+
+
+def report(message: str) -> None:
+    print("pyscf-ueg:", *message.split(), file=sys.stderr, flush=True)
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    csv.writer(sys.stdout, lineterminator="\n").writerows([header, *rows])
+
+
+def write_json(data: Any) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def write_table(
+    title: str,
+    header: Sequence[str],
+    *sections: Sequence[Sequence[str]],
+    keys: int = 1,
+    note: str = "",
+    prose: bool = False,
+) -> None:
+    """Columns that do not fit continue in a further table, after the first `keys` again. Only prose wraps."""
+    console = Console(highlight=False, markup=False, emoji=False)
+    widths = [
+        2 + max(map(len, column)) for column in zip(header, *(row for rows in sections for row in rows), strict=True)
+    ]
+    pages: list[list[int]] = [[]]
+    for column in range(keys, len(header)):
+        if pages[-1] and not prose and sum(widths[i] for i in (*range(keys), *pages[-1], column)) > console.width:
+            pages.append([])
+        pages[-1].append(column)
+    console.print(title, style="bold")
+    for page in pages:
+        columns = [*range(keys), *page]
+        table = Table(box=box.HORIZONTALS, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
+        for i in columns:
+            wraps = prose and i == columns[-1]
+            table.add_column(
+                header[i], justify="left" if prose or i == 0 else "right", no_wrap=not wraps, overflow="fold"
+            )
+        for rows in sections:
+            for row in rows:
+                table.add_row(*(Text(row[i]) for i in columns))
+            table.add_section()
+        console.print()
+        console.print(table)
+    if note:
+        console.print()
+        console.print(note)
