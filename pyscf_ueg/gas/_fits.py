@@ -97,7 +97,7 @@ class HLCurve:
 
     def __call__(self, rs: Value) -> Value:
         x = rs / self.r
-        return -self.C * RYDBERG * branch(x < 3, self._closed, self._series, x)
+        return -self.C * RYDBERG * branch(x < 1, self._closed, self._series, x)
 
     @staticmethod
     def _closed(x: Value) -> Value:
@@ -105,8 +105,10 @@ class HLCurve:
 
     @staticmethod
     def _series(x: Value) -> Value:
-        """The closed form cancels as x^3."""
-        return horner(-1 / x, [3 / (k * (k + 3)) for k in range(1, 35)]) / x
+        """The closed form cancels as x^3. Here ln(1 + 1/x) = 2 artanh(u), with its first two terms taken out."""
+        u = 1 / (2 * x + 1)
+        rest = horner(u**2, [1 / (2 * k + 5) for k in range(20)])
+        return u * (3 / 2 + u / 4 + 7 * u**2 / 12) + (2 * u**5 + u**2 * (1 - u) ** 3 / 4) * rest
 
 
 @dataclass(frozen=True)

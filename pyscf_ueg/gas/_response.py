@@ -20,7 +20,7 @@ def x_minus_log1p(x: Value) -> Value:
 def R(u: Value) -> Value:
     """Wang-Perdew 1991a eq 12."""
     series = [1 / (2 * k + 3) for k in range(12)]
-    return branch(u < 5, lambda u: 1 - u * np.arctan2(1, u), lambda u: horner(-(u**-2.0), series) / u**2, u)
+    return branch(u < 5, lambda u: 1 - u * np.arctan(1 / u), lambda u: horner(-(u**-2.0), series) / u**2, u)
 
 
 def R0(u: Value, zeta: Value) -> Value:
@@ -30,7 +30,8 @@ def R0(u: Value, zeta: Value) -> Value:
 
 def _near(z: Value, u: Value) -> Value:
     logarithm = np.log1p(4 * z / (u**2 + (1 - z) ** 2))
-    return 1 + (1 + u**2 - z**2) / (4 * z) * logarithm - u * np.arctan2(2 * u, u**2 + z**2 - 1)
+    angle = np.pi / 2 - np.arctan((u**2 + z**2 - 1) / (2 * u))  # the two arctangents of eq 5 as one
+    return 1 + (1 + u**2 - z**2) / (4 * z) * logarithm - u * angle
 
 
 def _far(z: Value, u: Value) -> Value:

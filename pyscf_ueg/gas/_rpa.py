@@ -26,7 +26,7 @@ def _energy_integrand(rs: Value, zeta: Value, Q: Value, u: Value) -> Value:
     return 2 / (math.pi * C * rs) * _integrand(rs, zeta, Q, u)
 
 
-def _frequencies(rs: Value, Q: Value, fine: bool = False) -> Rule:
+def _frequencies(rs: Value, Q: Value, fine: bool) -> Rule:
     plasmon = np.sqrt(C * rs / (3 * math.pi)) / Q
     scale = np.max(1 + Q + plasmon)
     return frequencies(scale) if fine else frequencies(scale, low=-15, step=0.4)
@@ -41,7 +41,7 @@ def hole(rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray, orders: Orders = ()) -
     """The hole at Q = k / (2 kF), or its derivative in rs at fixed Q."""
 
     def integrate(rs: np.ndarray, zeta: np.ndarray, Q: np.ndarray) -> np.ndarray:
-        u, weights = _frequencies(rs, Q)
+        u, weights = _frequencies(rs, Q, fine=True)
         return derivative(_integrand, orders, rs=rs, zeta=zeta, Q=Q, u=u) @ weights
 
     floored = np.maximum(Q, _SMALLEST_Q)

@@ -223,6 +223,9 @@ class SymbolicGraph(Graph):
         # An even inner power hides a sign: sqrt(x**2) is not x. A ninth root has no machine form.
         if op == "rational_power" and (whole or inner.numerator % 2) and (inner * exponent).denominator % 9:
             return self.rational_power(args[0], inner * exponent)
-        if op == "multiply" and whole and self._square_roots(x):
+        # A power goes inside a product where that undoes a square root or a cube.
+        inners = (self._split_power(factor)[1] for factor in self._factors(x))
+        undoes_cube = exponent.denominator == 3 and any(p % 3 == 0 for p in inners)
+        if op == "multiply" and (undoes_cube or (whole and self._square_roots(x))):
             return self.multiply(*(self.rational_power(z, exponent) for z in args))
         return self.node("rational_power", (x,), exponent)

@@ -157,12 +157,6 @@ def _arcsinh(x: Value) -> Value:
     return np.log1p(excess) + np.where(large, math.log(2), 0.0)
 
 
-def _arctan2(y: Value, x: Value) -> Value:
-    flat = abs(y) < abs(x)
-    quarter_turns = np.where(y < 0, -1.0, 1.0) * np.where(flat, np.where(x < 0, 2.0, 0.0), 1.0)
-    return math.pi / 2 * quarter_turns + np.arctan(np.where(flat, y, -x) / np.where(flat, x, y))
-
-
 # NumPy functions that the graph writes with its own few operations.
 _COMPOSITES: dict[str, Callable[..., Value]] = {
     "positive": lambda x: x,
@@ -186,7 +180,6 @@ _COMPOSITES: dict[str, Callable[..., Value]] = {
     "tanh": _odd(_tanh),
     "arcsinh": _odd(_arcsinh),
     "arctanh": _odd(lambda x: np.log1p(2 * x / (1 - x)) / 2),
-    "arctan2": _arctan2,
 }
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "where": lambda self, condition, a, b: self.record("where", condition, a, b),

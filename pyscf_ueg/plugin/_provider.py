@@ -2,7 +2,7 @@
 
 import functools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..functionals import _layout
 from ..functionals._functional import WeightedSum
 from ..functionals._registry import ON_DEFINE, functional
 from ..gas._arguments import real_array
-from ._strings import parse
+from ._strings import WITH_EXCHANGE_IN_PYSCF, parse
 
 warned: set[str] = set()
 
@@ -87,9 +87,7 @@ def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float
     spin = int(spin > 0)
     channels = _channels(rho, spin, rung)
     if deriv and scf_warnings:
-        for message in scf_warnings - warned:
-            warnings.warn(message, UEGWarning, stacklevel=2)
-            warned.add(message)
+        _warn_once(scf_warnings)
     out = ours.rows(channels, rung, deriv)
 
     if their_rung != "HF":
@@ -120,6 +118,20 @@ def eval_xc(
     return (rows[0], *derivatives, None, None, None)[:4]
 
 
+def is_nlc(xc_code: str) -> bool:
+    # Every SCF asks this, so here a lone ueg_pbe can be told from a plain evaluation of it.
+    name = xc_code.strip().lower().removeprefix("ueg_")
+    if name.upper() in WITH_EXCHANGE_IN_PYSCF:
+        _warn_once({f"xc='ueg_{name}' has no exchange, unlike PySCF's '{name}'. Write '{name},ueg_{name}'."})
+    return bool(libxc.is_nlc(plan(xc_code).remainder))
+
+
+def _warn_once(messages: Set[str]) -> None:
+    for message in messages - warned:
+        warnings.warn(message, UEGWarning, stacklevel=3)
+        warned.add(message)
+
+
 def _channels(rho: Any, spin: int, rung: str) -> list[np.ndarray]:
     """One array of shape (rows, N) for each spin."""
     if spin and isinstance(rho, tuple | list) and len(rho) == 2 and np.shape(rho[0]) == np.shape(rho[1]):
@@ -139,12 +151,13 @@ def _ask_about_remainder(name: str) -> Callable[..., Any]:
     return lambda xc_code, *args, **options: getattr(libxc, name)(plan(xc_code).remainder, *args, **options)
 
 
-_OF_REMAINDER = ("hybrid_coeff", "rsh_coeff", "is_hybrid_xc", "is_nlc", "nlc_coeff", "needs_laplacian")
+_OF_REMAINDER = ("hybrid_coeff", "rsh_coeff", "is_hybrid_xc", "nlc_coeff", "needs_laplacian")
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "eval_xc1": eval_xc1,
     "eval_xc": eval_xc,
     "xc_type": xc_type,
+    "is_nlc": is_nlc,
     "is_lda": lambda xc_code: xc_type(xc_code) == "LDA",
     "is_gga": lambda xc_code: xc_type(xc_code) == "GGA",
     "is_meta_gga": lambda xc_code: xc_type(xc_code) == "MGGA",

@@ -11,7 +11,7 @@ _TERM = re.compile(
     rf"(?:(?P<before>{_NUMBER})\*)?UEG_(?P<name>\w*)(?:\*(?P<after>[+-]?{_NUMBER}))?(?=$|[,+-])",
     re.ASCII,
 )
-_EXCHANGE_IN_PYSCF = ("PBE", "PW91")  # what PySCF makes of these names left of the comma
+WITH_EXCHANGE_IN_PYSCF = ("PBE", "PW91")  # unless they stand right of a comma
 
 
 class Parsed(NamedTuple):
@@ -37,7 +37,7 @@ def parse(xc: str) -> Parsed:
         factor = (-1) ** term["signs"].count("-") * float(term["before"] or 1) * float(term["after"] or 1)
         if not math.isfinite(factor):
             raise ValueError(f"A factor in the xc string {xc!r} is not finite.")
-        if term["name"] in _EXCHANGE_IN_PYSCF and "," in re.sub(r"\(.*?\)", "", text[term.end() :]):
+        if term["name"] in WITH_EXCHANGE_IN_PYSCF and "," in re.sub(r"\(.*?\)", "", text[term.end() :]):
             name = term["name"].lower()
             raise ValueError(
                 f"ueg_{name} is correlation only, but stands left of the comma in {xc!r}. "

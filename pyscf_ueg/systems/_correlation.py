@@ -1,6 +1,7 @@
 """Correlation energies on a fixed density."""
 
 import functools
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -40,13 +41,14 @@ class Term:
 
 @functools.cache
 def _libxc_correlation() -> dict[str, int]:
-    """Libxc's correlation functionals by their full names, and by what follows the family."""
+    """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
     full = {
         key.lower(): int(number)
         for key, number in libxc.XC_CODES.items()
         if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
     }
-    return {**{key.partition("_c_")[2]: number for key, number in full.items()}, **full}
+    short = Counter(key.partition("_c_")[2] for key in full)
+    return {**{name: number for key, number in full.items() if short[name := key.partition("_c_")[2]] == 1}, **full}
 
 
 def _from_libxc(name: str) -> int:

@@ -1,7 +1,6 @@
 """Reads XYZ files into numbers. PySCF's own reader would evaluate the text."""
 
 import codecs
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from pyscf.data.elements import ELEMENTS
 from scipy.spatial import KDTree
 
 MAX_BYTES = 1_000_000
-_CLOSEST = 0.1  # angstrom
+_CLOSEST, _FARTHEST = 0.1, 1e6  # angstrom
 _SYMBOLS = {key: symbol for Z, symbol in enumerate(ELEMENTS) if Z for key in (symbol.lower(), str(Z))}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MARKS = (
@@ -60,8 +59,8 @@ def _after_header(lines: Sequence[Line]) -> Sequence[Line]:
     """The lines of the atoms, of which there must be as many as the first line says."""
     (first, (word, *_)), *rest = lines
     count = int(word)
-    # The comment may be missing. A line that could be an atom is the comment only if the count leaves room.
-    if rest and not _is_atom(rest[0][1]):
+    # The comment may be missing. One that reads as an atom is ambiguous.
+    if rest and not (_is_atom(rest[0][1]) and _symbol(rest[0][1][0])):
         rest = rest[1:]
     elif rest and rest[0][0] == first + 1 and sum(_is_atom(fields) for _, fields in rest) == count + 1:
         raise ValueError(
@@ -90,16 +89,20 @@ def _is_atom(fields: list[str]) -> bool:
     return len(fields) >= 4 and all(map(_NUMBER.fullmatch, fields[1:4]))
 
 
+def _symbol(word: str) -> str | None:
+    label = re.fullmatch(r"([a-z]+)\d*|0*(\d+)(?:\.0*)?", word.lower())  # C12 is a numbered carbon
+    return _SYMBOLS.get(label[1] or label[2]) if label else None
+
+
 def _atom(number: int, fields: list[str]) -> Atom:
     shown = " ".join(fields)[:60]
     if not _is_atom(fields):
         hint = " (use blanks between columns, and decimal points)" if "," in shown or ";" in shown else ""
         raise ValueError(f"line {number}: expected an element and three coordinates{hint}, found {shown!r}")
-    label = re.fullmatch(r"([a-z]+)\d*|0*(\d+)(?:\.0*)?", fields[0].lower())  # C12 is a numbered carbon
-    symbol = label and _SYMBOLS.get(label[1] or label[2])
+    symbol = _symbol(fields[0])
     if not symbol:
         raise ValueError(f"line {number}: {fields[0][:20]!r} is not an element symbol or an atomic number")
     position = tuple(float(field.lower().replace("d", "e")) for field in fields[1:4])
-    if not all(map(math.isfinite, position)):
-        raise ValueError(f"line {number}: a coordinate is not finite in {shown!r}")
+    if max(map(abs, position)) > _FARTHEST:
+        raise ValueError(f"line {number}: a coordinate exceeds {_FARTHEST:g} angstrom in {shown!r}")
     return symbol, position
