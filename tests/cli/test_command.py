@@ -1,0 +1,149 @@
+import csv
+import json
+import shlex
+import sys
+
+import pytest
+from pyscf import dft, gto, scf
+
+import pyscf_ueg
+from pyscf_ueg import systems
+from pyscf_ueg.cli._main import main
+
+from ..support import ROOT, python, table
+
+WATER = ROOT / "examples" / "water.xyz"
+HELIUM = table("computed_atoms_ma_brueckner")[1]  # good to 5e-4
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def run(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    yield run
+    pyscf_ueg.unregister()
+
+
+def test_the_default_shows_what_the_paper_found(command):
+    status, out, err = command("")
+    pw, gea, mb68, *_ = map(float, next(x for x in out.splitlines() if x.startswith("sum / exact")).split()[3:])
+    assert (status, round(pw), gea < 0, round(mb68, 0)) == (0, 2, True, 1)
+    assert "[5/5] Ne" in err
+
+
+def test_csv_is_signed_in_hartree_and_named_as_typed(command):
+    status, out, _ = command("atoms he --functionals MB,ueg_pbe,GGA_C_PBE --format csv")
+    header, (species, *values) = csv.reader(out.splitlines())
+    assert (status, header, species) == (0, ["species", "MB", "ueg_pbe", "GGA_C_PBE"], "He")
+    assert list(map(float, values)) == pytest.approx([HELIUM["mb_pw92"], HELIUM["pbe"], HELIUM["pbe"]], abs=5e-4)
+    assert len(values[0]) > 15
+
+
+def test_json_with_units_and_a_failure(command, coarse_basis):
+    status, out, err = command("atoms He Be- Li+ --functionals pbe --format json --unit eV")
+    helium, anion, cation = json.loads(out)["atoms"]
+    assert (status, cation["exact"], anion["energies"]) == (1, None, {})
+    assert "Be- failed" in err
+    assert helium["energies"]["pbe"] == pytest.approx(27.2114 * HELIUM["pbe"], abs=27.2 * 5e-4)
+    assert json.loads(out)["statistics"]["mean_error"]["pbe"] == pytest.approx(
+        helium["energies"]["pbe"] - helium["exact"]
+    )
+
+
+def test_wide_tables_lose_nothing_at_80_columns(command):
+    _, out, _ = command(f"atoms He --functionals {','.join(pyscf_ueg.names())}")
+    assert max(map(len, out.splitlines())) <= 80
+    assert set(pyscf_ueg.names()) <= set(out.split())
+    assert "\N{HORIZONTAL ELLIPSIS}" not in out
+
+
+def test_jobs_in_a_fresh_process():
+    out = python("-m", "pyscf_ueg", "atoms", "H", "He", "--jobs", "2", "--functionals", "mb", "--format", "csv")
+    assert float(out.splitlines()[2].removeprefix("He,")) == pytest.approx(HELIUM["mb_pw92"], abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [("He Li+ --plot a.png", "a.png"), ("He --radial --plot b.png", "b.png"), ("--radial He", "He_radial.png")],
+)
+def test_plots(command, tmp_path, line, file):
+    pytest.importorskip("matplotlib")
+    assert command(f"atoms {line}")[0] == 0
+    assert (tmp_path / file).read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("options", "method", "charge"),
+    [("", scf.RHF, 0), ("--charge 1", scf.ROHF, 1), ("--xc slater,ueg_pw", lambda mol: dft.RKS(mol, "slater,pw"), 0)],
+)
+def test_molecule(command, options, method, charge):
+    status, out, _ = command(f"molecule '{WATER}' --basis sto-3g --functionals mb --format json {options}")
+    mf = method(gto.M(atom=systems.read_xyz(WATER), charge=charge, spin=charge, verbose=0)).run()
+    assert (status, json.loads(out)["total"]) == (0, pytest.approx(mf.e_tot, abs=1e-8))  # SCF convergence
+    assert json.loads(out)["energies"] == pytest.approx(pyscf_ueg.correlation_energy(mf, "mb"), abs=1e-6)
+
+
+def test_a_valence_basis_brings_its_core_potential(command, tmp_path):
+    (tmp_path / "rb.xyz").write_text("1\n\nRb 0 0 0")
+    status, out, err = command("molecule rb.xyz --basis def2-svp --charge 1 --format csv")
+    assert (status, "replaces the core of Rb" in err) == (0, True)
+    assert -30 < float(out.splitlines()[1].split(",")[1]) < -20  # eight electrons; all 36 would give -2938
+
+
+def test_gas_and_list(command):
+    _, out, _ = command("gas --rs 1 2 --zeta 0 -1 --models vwn5,rpa --format csv --unit mry")
+    rs, zeta, vwn5, _ = map(float, out.splitlines()[-1].split(","))
+    assert (rs, zeta, vwn5) == (2, -1, pytest.approx(-47.71, abs=0.005))  # VWN Table 5
+    assert (
+        json.loads(command("gas --zeta 1 --models pade --quantity v_down --format json")[1])["points"][0]["pade"]
+        == "-inf"
+    )
+    assert [entry["name"] for entry in json.loads(command("list --format json")[1])] == pyscf_ueg.names()
+    assert "LDA_C_PW_MOD" in command("list")[1]
+    assert command("--version")[1] == f"pyscf-ueg {pyscf_ueg.__version__}\n"
+    assert "examples:" in command("atoms --help")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("atom", "invalid choice"),
+        ("atoms Xe Qq", "Unknown species"),
+        ("atoms Xe --functionals pbee", "Did you mean"),
+        ("atoms Xe --functionals ,", "at least one"),
+        ("atoms Xe --jobs 0", "from 1 up"),
+        ("atoms Xe --unit cal", "invalid choice"),
+        ("atoms Xe --plot a.doc", "must end in|plot' extra"),
+        ("atoms Xe --plot nowhere/a.png", "Cannot write|plot' extra"),
+        ("atoms Kr Xe --radial", "one atom"),
+        ("molecule missing.xyz", "missing.xyz"),
+        ("molecule WATER --spin 1", "cannot have spin 1"),
+        ("molecule WATER --charge 10", "no electrons"),
+        ("molecule WATER --basis nonsense", "no basis"),
+        ("molecule WATER --basis WATER", "not a file"),
+        ("molecule WATER --xc b88,ueg_mbb", "Did you mean"),
+        ("molecule WATER --xc b88,nonsense", "NONSENSE"),
+        ("molecule WATER --xc pbe,ueg_pbe-d3bj", "Cannot use --xc"),
+        ("gas --rs 0", "rs must be positive"),
+        ("gas --zeta nan", "zeta must be"),
+        ("gas --models pbe", "Unknown model"),
+    ],
+)
+def test_bad_input_gives_status_2_and_one_line(command, line, message):
+    status, out, err = command(line.replace("WATER", f"'{WATER}'"))
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert any(part in err for part in message.split("|"))
+
+
+def test_a_missing_extra_says_how_to_install_it(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    status, _, err = command("atoms He --plot a.png")
+    assert (status, "pip install matplotlib" in err) == (2, True)

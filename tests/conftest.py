@@ -1,0 +1,44 @@
+import os
+
+# The suite runs one process on each core; threads inside them would only compete.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+import pytest
+from hypothesis import settings
+
+import pyscf_ueg
+from pyscf_ueg.functionals._registry import DEFINED, ON_DEFINE
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["numpy", "llvm"])
+def backend(request, monkeypatch):
+    if request.param == "llvm":
+        pytest.importorskip("llvmlite")
+    monkeypatch.setenv("PYSCF_UEG_BACKEND", request.param)
+    return request.param
+
+
+@pytest.fixture
+def registered():
+    pyscf_ueg.register()
+    yield
+    pyscf_ueg.unregister()
+
+
+@pytest.fixture(autouse=True)
+def forget_definitions():
+    yield
+    DEFINED.clear()
+    for clear_cache in ON_DEFINE:
+        clear_cache()
+
+
+@pytest.fixture
+def coarse_basis(monkeypatch):
+    """Makes slow atoms quick."""
+    monkeypatch.setattr("pyscf_ueg.systems._atoms._RATIO", 3.5)

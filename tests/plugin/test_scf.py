@@ -1,0 +1,49 @@
+import functools
+
+import pytest
+from pyscf import dft, gto
+
+import pyscf_ueg
+
+from ..support import WATER
+
+pytestmark = pytest.mark.usefixtures("registered")
+
+
+@functools.cache
+def libxc_run(name, spin):
+    return converge(f"slater,{name}" if name != "LDA_X" else "LDA_X,", spin)
+
+
+def converge(xc, spin):
+    mol = gto.M(
+        atom="Li 0 0 0; H 0 0 1.6" if spin == 0 else "Be 0 0 0; H 0 0 1.3", basis="sto-3g", spin=spin, verbose=0
+    )
+    mf = dft.KS(mol, xc=xc)
+    mf.grids.atom_grid = 30, 50
+    assert mf.run(conv_tol=1e-11).converged
+    return mf.e_tot
+
+
+@pytest.mark.parametrize("spin", [0, 1])
+@pytest.mark.parametrize("name", [name for name in pyscf_ueg.names() if pyscf_ueg.functional(name).libxc])
+def test_total_energies_are_those_of_libxc(backend, name, spin):
+    ours = converge(f"slater,ueg_{name}" if name != "slater" else "ueg_slater,", spin)
+    assert ours == pytest.approx(libxc_run(pyscf_ueg.functional(name).libxc, spin), abs=1e-9)  # as documented
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("atom", "spin"), [("H", 1), ("He", 0), ("Li", 1), ("C", 2), ("N", 3), ("O", 2), ("Ne", 0), (WATER, 0)]
+)
+def test_mb_converges_with_diffuse_functions(backend, atom, spin):
+    assert dft.KS(gto.M(atom=atom, spin=spin, basis="aug-cc-pvtz", verbose=0), xc="b88,ueg_mb").run().converged
+
+
+@pytest.mark.parametrize(
+    ("atom", "spin", "energy"), [("He", 0, -2.920752), ("Ne", 0, -128.945820), ("N", 3, -54.643146)]
+)
+def test_mb_self_consistent_energies(backend, atom, spin, energy):
+    """From a separate implementation through PySCF's define_xc_, whose rounded C allows 1e-5."""
+    mol = gto.M(atom=atom, spin=spin, basis="cc-pvdz", verbose=0)
+    assert dft.KS(mol, xc="hf,ueg_mb").kernel() == pytest.approx(energy, abs=1e-5)
