@@ -15,6 +15,7 @@ from pyscf.dft import libxc, xcfun
 
 import pyscf_ueg
 from pyscf_ueg import gas
+from pyscf_ueg.kernel import _memory
 
 POINTS = 50_000
 XCFUN = {"vwn5": "VWN5C", "pw_mod": "PW92C", "pbe": "PBEC"}
@@ -109,6 +110,7 @@ def child(name, spin, deriv):
 
 
 def extra_megabytes(call):
+    _memory._spare.clear()  # so that recycled memory is counted too
     tracemalloc.start()
     result = call()
     peak = tracemalloc.get_traced_memory()[1]

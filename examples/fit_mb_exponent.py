@@ -32,9 +32,6 @@ fit = least_squares(
     x0=[0.32],
     jac=lambda y: slopes(light, functional("mb", y=y[0])),
     bounds=(0, np.inf),
-    loss="soft_l1",  # with a tiny scale, this minimises the mean absolute error
-    f_scale=1e-5,
-    gtol=None,
 )
 fitted = functional("mb", y=round(fit.x[0], 3))
 print(f"y = {fitted.parameters['y']}")

@@ -60,7 +60,7 @@ _ENTRIES = (
     _entry("mb68", "Ma-Brueckner eq 5.3 as published", None, cite.MB, formula=_gradient.mb68, **_MB_RANGES),
     _entry(
         "mb_fit", "mb with our own fit of y to He-Ar", None, cite.MB, cite.WP91A,
-        formula=_gradient.mb, values={**_ON_PW, "y": 0.733}, **_MB_RANGES,  # from examples/fit_mb_exponent.py
+        formula=_gradient.mb, values={**_ON_PW, "y": 0.726}, **_MB_RANGES,  # from examples/fit_mb_exponent.py
     ),
     _entry(
         "gea", "Bare gradient expansion, not for SCF", None, cite.MB, cite.WP91A,

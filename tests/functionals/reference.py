@@ -152,7 +152,7 @@ FORMULAS = {
     "wigner": lambda p: (1 - p.z**2) * mpf("-0.44") / (p.rs + mpf("7.8")),
     "slater": lambda p: -3 * p.kf / (4 * pi) * (p.a**4 + p.b**4) / 2,
     "mb": lambda p: mb(p, "0.32"),
-    "mb_fit": lambda p: mb(p, "0.733"),
+    "mb_fit": lambda p: mb(p, "0.726"),
     "mb68": lambda p: eq53(mpf("0.0311") * log(p.rs) - mpf("0.048"), gradient(p, mpf("0.004235")), "0.32"),
     "gea": lambda p: pw(p, mod=True) + gradient(p, mpf("0.00423488753") * p.g),
     "pbe": lambda p: with_h(p, pw(p, mod=True), mpf("0.06672455060314922"), (1 - log(2)) / pi**2),
