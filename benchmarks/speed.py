@@ -91,7 +91,7 @@ def mb():
 
 
 def first_call():
-    print("LLVM: the first call of a new process (ms, with the import of llvmlite), and 16 points (microseconds)\n")
+    print("LLVM: register() and the first call of a new process (ms), and 16 points (microseconds)\n")
     table("functional", "spin", "order", "first call", "16 points")
     for name, spin, deriv in CASES:
         if deriv == 2:
@@ -105,6 +105,7 @@ def first_call():
 def child(name, spin, deriv):
     os.environ["PYSCF_UEG_BACKEND"], call = ours(name, density(name, int(spin), POINTS), int(spin), int(deriv))
     start = time.perf_counter()
+    pyscf_ueg.register()
     call()
     print(time.perf_counter() - start)
 
@@ -131,21 +132,33 @@ def scaling():
 
 
 def scf():
-    print(f"Whole RKS runs, def2-SVP, {lib.num_threads()} threads, ms; 'first call' is our one-off cost\n")
-    table("molecule", "xc", "Libxc", "ours", "first call")
+    print(f"Whole RKS runs, def2-SVP, {lib.num_threads()} threads, ms\n")
+    table("molecule", "xc", "run, Libxc", "run, ours", "in eval_xc1, Libxc", "in eval_xc1, ours", "our first call")
     for (label, atoms, rounds), (exchange, name) in itertools.product(
-        [("water", WATER, 25), ("benzene", BENZENE, 5)], [("slater", "vwn5"), ("pbe", "pbe")]
+        [("water", WATER, 15), ("benzene", BENZENE, 3)], [("slater", "vwn5"), ("pbe", "pbe")]
     ):
-        mol = gto.M(atom=atoms, basis="def2-svp", verbose=0)
+        mol, inside = gto.M(atom=atoms, basis="def2-svp", verbose=0), ([], [])
         first = float(subprocess.check_output([sys.executable, __file__, "--child", name, "0", "1"]))
-        runs = [
-            ("llvm", lambda xc=f"{exchange},{c}", mol=mol: dft.RKS(mol, xc=xc).run()) for c in (name, f"ueg_{name}")
-        ]
-        row(
-            label,
-            f"{exchange},{name}",
-            *(round(t * 1e3) for t in (*interleaved(*runs, rounds=rounds), first)),
-        )
+        strings = f"{exchange},{name}", f"{exchange},ueg_{name}"
+        runs = [("llvm", partial(timed_scf, mol, xc, log)) for xc, log in zip(strings, inside, strict=True)]
+        times = *interleaved(*runs, rounds=rounds), *np.median(inside, axis=1), first
+        row(label, strings[0], *(round(t * 1e3) for t in times))
+
+
+def timed_scf(mol, xc, log):
+    """Run, and append to `log` the time spent in the functional."""
+    mf = dft.RKS(mol, xc=xc)
+    evaluate = mf._numint.eval_xc1
+    log.append(0.0)
+
+    def timed(*args):
+        start = time.perf_counter()
+        result = evaluate(*args)
+        log[-1] += time.perf_counter() - start
+        return result
+
+    mf._numint.eval_xc1 = timed
+    mf.run()
 
 
 def rpa():
@@ -157,13 +170,13 @@ def rpa():
 
 
 if __name__ == "__main__":
-    pyscf_ueg.register()
     sections = {f.__name__: f for f in (kernels, mb, first_call, scaling, scf, rpa)}
     if sys.argv[1:2] == ["--child"]:
         child(*sys.argv[2:])
     elif set(sys.argv[1:]) - set(sections):
         sys.exit(f"The sections are {', '.join(sections)}.")
     else:
+        pyscf_ueg.register()
         for section in sys.argv[1:] or sections:
             with lib.with_omp_threads(None if section == "scf" else 1):
                 sections[section]()

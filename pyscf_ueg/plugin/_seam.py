@@ -1,6 +1,7 @@
 """Puts our provider into PySCF, and takes it out again."""
 
 import functools
+import importlib
 import sys
 import threading
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import Any
 import pyscf
 from pyscf.dft import libxc
 
+from ..kernel._program import backend
 from . import _provider
 from ._strings import is_ours
 
@@ -38,6 +40,8 @@ def register() -> None:
                 f"pyscf_ueg cannot work with PySCF {pyscf.__version__}: pyscf.dft.libxc lacks "
                 f"{', '.join(missing)}. Install a PySCF from 2.6 to 2.15, or a newer pyscf_ueg."
             )
+        if backend() == "llvm":  # a bad setting or a broken llvmlite fails here, not in the middle of a run
+            importlib.import_module("..kernel._llvm", __package__)
         for name in _provider.FUNCTIONS:
             original = getattr(libxc, name)
             _installed[name] = original, dispatcher(name, original)

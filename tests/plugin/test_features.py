@@ -144,7 +144,8 @@ def solvents_and_charges(xc):
 @feature()
 def vv10(xc):
     energies = []
-    for mf in make(xc).set(nlc="vv10"), make("wb97x_v,.1*" + xc.split(",")[1]):
+    correlation = xc.replace(",pbe", ",gga_c_pbe").split(",")[1]  # without a comma, pbe would add exchange
+    for mf in make(xc).set(nlc="vv10"), make("wb97x_v+.1*" + correlation):
         mf.nlcgrids.atom_grid = 12, 26
         energies.append(mf.kernel())
     return energies

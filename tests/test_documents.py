@@ -1,0 +1,95 @@
+"""Runs the code in the README, the docs and the examples."""
+
+import importlib.util
+import re
+import runpy
+import shlex
+import shutil
+import sys
+
+import pytest
+
+import pyscf_ueg
+from pyscf_ueg import gas, systems
+from pyscf_ueg.cli._main import main
+
+from .support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NEEDS = {"matplotlib": ("matplotlib", "--plot"), "geometric": ("geometric_solver",)}
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    yield
+    pyscf_ueg.unregister()
+
+
+def skip_without_extras(code):
+    for package, signs in NEEDS.items():
+        if any(sign in code for sign in signs) and not importlib.util.find_spec(package):
+            pytest.skip(f"needs {package}")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+    exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {"__name__": "page"})
+    for line in "".join(blocks(page, "sh")).splitlines():
+        words = shlex.split(line.removeprefix("./run "), comments=True)
+        if words[:1] == ["pyscf-ueg"]:
+            skip_without_extras(line)
+            assert main(words[1:]) == 0, line
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
+def test_example(script, capsys, monkeypatch, tmp_path):
+    skip_without_extras(script.read_text(encoding="utf-8"))
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    variables = runpy.run_path(str(script), run_name="__main__")
+    printed = capsys.readouterr().out
+    assert "nan" not in printed
+    assert printed or list(tmp_path.glob("*.png"))
+    if script.name == "fit_mb_exponent.py":
+        assert variables["fitted"].parameters == pyscf_ueg.functional("mb_fit").parameters
+    if script.name == "water_and_oxygen.py":
+        (shown,) = blocks(ROOT / "README.md", "text")
+        numbers = ([float(x) for x in re.findall(r"-\d+\.\d+", text)] for text in (printed, shown))
+        assert next(numbers) == pytest.approx(next(numbers), abs=2e-6)  # the last digit
+
+
+def test_the_table_of_functionals_is_the_catalogue():
+    lines = (ROOT / "docs" / "functionals.md").read_text(encoding="utf-8").splitlines()
+    expected = []
+    for entry in map(pyscf_ueg.functional, pyscf_ueg.names()):
+        parameters = ", ".join(
+            f"{key} = {value:.6g}" if key != "local" else f"local = {value}" for key, value in entry.parameters.items()
+        )
+        expected.append(f"| `{entry.name}` | {entry.description} | {entry.libxc or ''} | {parameters} |")
+    start = lines.index(expected[0])
+    assert lines[start : start + len(expected) + 1] == [*expected, ""]
+
+
+def test_every_public_name_is_documented():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = {*pyscf_ueg.__all__, *gas.__all__, *systems.__all__}
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", manual)] == []
+
+
+def test_the_citation_file_has_this_version():
+    assert f"\nversion: {pyscf_ueg.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_each_folder_imports_only_from_those_above_it():
+    layers = ["kernel", "gas", "functionals", "plugin", "systems", "cli"]
+    for position, layer in enumerate(layers):
+        for file in (ROOT / "pyscf_ueg" / layer).glob("*.py"):
+            used = set(re.findall(r"from \.\.(?: import )?([a-z]+)", file.read_text(encoding="utf-8")))
+            assert used <= set(layers[:position]), file
