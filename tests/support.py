@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pyscf
 
+VERSION = tuple(int(x) for x in pyscf.__version__.split(".")[:2])
 ROOT = Path(__file__).parent.parent
 WATER = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"
 

@@ -13,7 +13,7 @@ import pyscf_ueg
 from pyscf_ueg import gas, systems
 from pyscf_ueg.cli._main import main
 
-from .support import ROOT
+from .support import ROOT, VERSION
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NEEDS = {"matplotlib": ("matplotlib", "--plot"), "geometric": ("geometric_solver",)}
@@ -41,6 +41,8 @@ def blocks(page, language):
 def test_page(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
+    if page.name == "pyscf.md" and VERSION < (2, 7):
+        pytest.skip("PySCF pickles from 2.7 on")
     exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {"__name__": "page"})
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line.removeprefix("./run "), comments=True)

@@ -1,5 +1,7 @@
 """pyscf-ueg molecule"""
 
+import contextlib
+import io
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -22,8 +24,9 @@ def prepare(options: Namespace) -> Callable[[], int]:
         try:
             mf, method = attach(dft.KS(mol), options.xc), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
             if mf.do_disp():
-                mf.get_dispersion()
-        except (KeyError, ValueError, RuntimeError, IndexError, AssertionError) as error:
+                with contextlib.redirect_stdout(io.StringIO()):  # PySCF 2.6 prints before it raises
+                    mf.get_dispersion()
+        except (LookupError, ValueError, RuntimeError, AssertionError, ImportError) as error:
             raise ValueError(
                 f"Cannot use --xc {options.xc}: {error.args[0] if error.args else 'PySCF refuses it'}"
             ) from None

@@ -12,6 +12,7 @@ from .._errors import FormulaError, unknown_name
 from ..gas._fits import ALIASES, Formula, canonical
 from ..gas._point import Point
 from ..kernel._tape import Tape
+from ..kernel._trace import is_traced
 from ._catalogue import BUILT_IN, default_parameters
 from ._functional import Functional, Recipe
 from ._kernels import trace_formula
@@ -109,6 +110,8 @@ def _from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Fu
     except AttributeError as error:
         if isinstance(error.obj, Point):
             raise FormulaError(f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}.") from error
+        if is_traced(error.obj):
+            raise FormulaError(f"A formula's values have no .{error.name}. Use NumPy functions on them.") from error
         raise
     return Functional(name, user_recipe(name, tape, dict(values)), tuple(values.items()))
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import unknown_name
+from ..kernel._trace import is_traced
 
 Real = Any  # a float if every argument is a scalar, otherwise an array of the broadcast shape
 T = TypeVar("T")
@@ -48,5 +49,7 @@ def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
 
 
 def result(values: ArrayLike) -> Real:
+    if is_traced(values):  # inside a formula
+        return values
     array = np.asarray(values)
     return array if array.ndim else float(array)

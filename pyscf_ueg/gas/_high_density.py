@@ -13,7 +13,7 @@ from ._point import A0, C, Point
 from ._quadrature import derivative, frequencies, wave_vectors
 from ._response import R0, R, fermi_radii, lindhard
 from ._rpa import kinks
-from ._spin import SpinShares, exact_scaling
+from ._spin import SpinShares, exact_scaling, spin_point
 
 _PI2, _LN2 = math.pi**2, math.log(2)
 _LAMBDA1A = C * (_PI2 - 6) / (24 * math.pi**3)  # at zeta = 0, Table I
@@ -113,7 +113,7 @@ def lambda1_shares(zeta: ArrayLike, part: str = "total") -> SpinShares:
 
     As in the paper, the same-spin RPA share includes the jump, and |zeta| = 1 means the limit.
     """
-    p = Point(1.0, *checked(zeta=zeta))
+    p = spin_point(zeta)
     a, b = _lambda1_parts(p.zeta)
     same_a, same_b = _LAMBDA1A * (_PI2 + 6) / (8 * (_PI2 - 6)), _LAMBDA1B / 4
     share = choose("part", part, {"total": (same_a + same_b) / (a + b), "rpa": same_a / a, "exchange": same_b / b})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel._trace import Value
+from ..kernel._trace import Value, is_traced
 from ._arguments import Real, checked, choose, result
 from ._point import A0, Point
 from ._response import fermi_radii, x_minus_log1p
@@ -43,7 +43,7 @@ _FORMS: dict[str, Callable[[Point], Value]] = {
 
 
 def spin_point(zeta: ArrayLike) -> Point:
-    return Point(1.0, *checked(zeta=zeta))
+    return Point(1.0, zeta if is_traced(zeta) else checked(zeta=zeta)[0])
 
 
 def spin_scaling(zeta: ArrayLike, form: str = "exact") -> Real:

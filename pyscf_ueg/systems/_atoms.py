@@ -52,7 +52,7 @@ def atom(species: str) -> Any:
         basis=_basis(parsed),
         charge=parsed.charge,
         spin=spin,
-        symmetry="SO3",
+        symmetry=True,
         verbose=0,
     )
     mf = scf.RHF(mol)

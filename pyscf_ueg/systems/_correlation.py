@@ -68,10 +68,12 @@ def _from_libxc(name: str) -> int:
 
 def resolve(names: Names) -> dict[str, Term]:
     """The term for each name, under the label of its result."""
+    if isinstance(names, np.ndarray) and names.ndim > 1:
+        raise TypeError("The names come before the density matrix: correlation_energy(mol, names, dm).")
     terms: dict[str, Term] = {}
     for name in [names] if isinstance(names, str | Functional) else names:
         key = str(name).strip().lower()
-        ours = not isinstance(name, str) or key.startswith("ueg_") or key in ALIASES or key in our_names()
+        ours = not isinstance(name, str) or key.startswith("ueg_") or key in (*ALIASES, *our_names(), "vwn3")
         term = Term(functional(name) if ours else _from_libxc(key))
         if terms.setdefault(str(name), term) != term:
             raise ValueError(f"Two different functionals are both called {name}. Name them apart with define.")

@@ -70,7 +70,8 @@ def _matrix_of(obj: Any) -> Any:
         raise TypeError(f"Cannot take a density from {kind}. Pass its molecule and an atomic-orbital matrix as dm.")
     if getattr(obj, result) is None:
         raise ValueError(f"This {kind} calculation has not been run, or kept no wave function. Call its run() first.")
-    if not all(np.all(getattr(step, "converged", True)) for step in (obj, getattr(obj, "_scf", obj))):
+    steps = [obj] if isinstance(obj, scf.hf.SCF) else [obj, getattr(obj, "_scf", obj)]
+    if not all(np.all(getattr(step, "converged", True)) for step in steps):
         warnings.warn(f"This {kind} calculation, or the SCF under it, has not converged.", UEGWarning, stacklevel=4)
     if isinstance(obj, scf.hf.SCF):
         return obj.make_rdm1()

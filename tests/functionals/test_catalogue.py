@@ -32,6 +32,8 @@ def test_agrees_with_libxc(name, spin):
     rho = ordinary_density(spin)
     exc, *orders = libxc.eval_xc(functional.libxc, rho if functional.family == "GGA" else rho[..., 0, :], spin, deriv=3)
     expected = np.column_stack([exc, *itertools.chain(*orders)]).T
+    if name == "slater" and spin:  # the mixed derivatives are exactly zero, and Libxc 6 has rounding noise there
+        expected[[4, 7, 8]] = 0
     assert_rows_close(rows(functional, *libxc_arguments(rho)), expected, 1e-10)  # the documented agreement
 
 

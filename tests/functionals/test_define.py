@@ -40,6 +40,14 @@ def test_one_minus_zeta_does_not_cancel_in_a_users_formula(backend):
     assert zk == pytest.approx(2e-13 / (1 + 1e-13), rel=1e-15, abs=0)
 
 
+def test_functions_of_the_gas_inside_a_formula(backend):
+    def formula(p):
+        return gas.eps_x(p.rs, p.zeta) * gas.g(p.zeta) * gas.spin_scaling(p.zeta) + gas.f(p.zeta)
+
+    zk = define("mine", formula).evaluate([[3, 1]])["zk"].item()
+    assert zk == pytest.approx(formula(gas.Point(4.0, 0.5)), rel=1e-14)
+
+
 def test_a_constant_formula(backend):
     out = define("flat", lambda p, unused=1: -0.05).evaluate([[1, 2]], deriv=2)
     np.testing.assert_allclose(np.hstack(list(out.values())), [[-0.05] * 3 + [0] * 3], rtol=1e-15)
@@ -90,6 +98,7 @@ def test_names_that_are_refused(name):
     ("formula", "error", "message"),
     [
         (lambda p: 1 if p.zeta > 0 else 2, FormulaError, "np.where"),
+        (lambda p: p.rs.clip(0, 1), FormulaError, "no .clip"),
         (lambda p: p.tau, FormulaError, "no attribute 'tau'.*zeta.*rs"),
         (lambda p: gas.eps_c(p.rs, p.zeta, "rpa"), FormulaError, "Use a fit"),
         (lambda p, a: a, ValueError, "a of mine has no value"),

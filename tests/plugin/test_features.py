@@ -4,17 +4,17 @@ import importlib.util
 import tempfile
 
 import numpy as np
-import pyscf
 import pytest
-from pyscf import dft, gto, lib, mcscf, qmmm, scf, sgx, tdscf
+from pyscf import dft, gto, lib, mcscf, qmmm, scf, sgx, solvent, tdscf
 from pyscf.pbc import dft as pbc_dft
 from pyscf.pbc import gto as pbc_gto
 
 import pyscf_ueg
 
+from ..support import VERSION
+
 pytestmark = pytest.mark.usefixtures("registered")
 
-VERSION = tuple(int(x) for x in pyscf.__version__.split(".")[:2])
 FEATURES = []
 
 
@@ -138,7 +138,7 @@ def drpa_and_gw(xc):
 @feature()
 def solvents_and_charges(xc):
     charged = qmmm.mm_charge(make(xc), [(0, 3, 0)], [0.3])
-    return make(xc).PCM().kernel(), make(xc).ddCOSMO().kernel(), charged.kernel()
+    return solvent.PCM(make(xc)).kernel(), solvent.ddCOSMO(make(xc)).kernel(), charged.kernel()
 
 
 @feature()
@@ -240,7 +240,7 @@ def test_mb_derivatives_against_differences(backend, method):
 
     def at(distance):
         mf = make("b88,ueg_mb", method, molecule(int(method is dft.UKS), distance))
-        mf.grids.atom_grid = 70, 194
+        mf.grids.atom_grid = 70, 434
         td = mf.run(conv_tol=1e-12).TDA().run(nstates=6, conv_tol=1e-7)
         return mf, td, np.array([mf.e_tot, mf.nuc_grad_method().kernel()[1, 2], td.e_tot[state - 1]])
 
@@ -251,7 +251,7 @@ def test_mb_derivatives_against_differences(backend, method):
 
 
 def test_what_cannot_work_fails_loudly():
-    with pytest.raises((RuntimeError, ValueError, KeyError)):
+    with pytest.raises((RuntimeError, ValueError, KeyError, ImportError)):
         make("pbe,ueg_pbe-d3bj").kernel()
     with pytest.raises((ImportError, KeyError, NotImplementedError)):
         pyscf_ueg.attach(make("pbe"), "pbe,ueg_pbe").to_gpu().kernel()

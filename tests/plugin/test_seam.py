@@ -4,7 +4,6 @@ import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 
-import pyscf
 import pytest
 from pyscf import dft, gto, scf
 from pyscf.dft import libxc
@@ -12,9 +11,9 @@ from pyscf.dft import libxc
 import pyscf_ueg
 from pyscf_ueg.plugin._seam import dispatcher
 
-from ..support import python
+from ..support import VERSION, python
 
-needs_pickling = pytest.mark.skipif(pyscf.__version__.startswith("2.6."), reason="PySCF pickles from 2.7 on")
+needs_pickling = pytest.mark.skipif(VERSION < (2, 7), reason="PySCF pickles from 2.7 on")
 
 
 @pytest.fixture(autouse=True)

@@ -13,7 +13,7 @@ from pyscf.dft import libxc
 import pyscf_ueg
 from pyscf_ueg.plugin._strings import parse
 
-from ..support import assert_rows_close, ordinary_density
+from ..support import VERSION, assert_rows_close, ordinary_density
 
 pytestmark = pytest.mark.usefixtures("registered")
 
@@ -22,8 +22,8 @@ PAIRS = [
     ("ueg_slater,ueg_pw92", "slater,pw"),
     ("b88,ueg_vwn", "b88,vwn"),
     ("slater,ueg_pbe", "slater,pbe"),
-    (" .25*HF + .75*PBE , UEG_Pbe\t", "pbe0"),
-    (".2*hf+.08*ueg_slater+.72*b88,.81*lyp+ueg_vwn_rpa*.19", "b3lypg"),
+    (" .25*HF + .75*PBE , UEG_Pbe\t", ".25*hf+.75*pbe,pbe"),
+    (".2*hf+.08*ueg_slater+.72*b88,.81*lyp+ueg_vwn_rpa*.19", ".2*hf+.08*slater+.72*b88,.81*lyp+.19*vwn_rpa"),
     ("pbe,pbe-1e-2*ueg_vwn5+ueg_pz*2E+0", "pbe,2*pz+-0.01*vwn+pbe"),
     ("pbe,pbe-ueg_pz-.1*vwn", "pbe,-pz-.1*vwn+pbe"),
     ("pbe,-ueg_pbe*-0.5+ueg_pbe", "pbe,1.5*pbe"),
@@ -35,7 +35,9 @@ PAIRS = [
     ("m06-l,0.5*ueg_vwn5", "m06-l,0.5*vwn5"),
     ("wb97x_v+.1*ueg_vwn5", "wb97x_v+.1*vwn5"),
 ]
-QUESTIONS = "xc_type is_lda is_gga is_meta_gga hybrid_coeff rsh_coeff is_hybrid_xc is_nlc nlc_coeff needs_laplacian"
+QUESTIONS = "xc_type is_lda is_gga is_meta_gga hybrid_coeff rsh_coeff is_hybrid_xc is_nlc nlc_coeff"
+if VERSION > (2, 6):  # there it takes no strings
+    QUESTIONS += " needs_laplacian"
 
 
 def density_for(xc, spin):

@@ -54,9 +54,11 @@ def test_functionals_are_labelled_by_their_parameters(water):
     assert energies["mb"] < energies["mb(y=0.733)"] < 0
 
 
-@pytest.mark.parametrize("name", ["b3lyp", "gga_x_b88", "lpy", "hf", "lyp+vwn", "ueg_lyp", "cs", "scan_vv10", ""])
+@pytest.mark.parametrize(
+    "name", ["b3lyp", "gga_x_b88", "lpy", "hf", "lyp+vwn", "ueg_lyp", "vwn3", "cs", "scan_vv10", ""]
+)
 def test_names_that_are_no_plain_correlation_functional(water, name):
-    with pytest.raises(ValueError, match=r"Unknown|Laplacian"):
+    with pytest.raises(ValueError, match=r"Unknown|Laplacian|disagree"):
         correlation_energy(water, [name])
 
 
@@ -66,6 +68,12 @@ def test_unfinished_and_unconverged_calculations(water):
             correlation_energy(unfinished, "pw")
     with pytest.warns(UEGWarning, match="not converged"):
         correlation_energy(scf.RHF(water.mol).run(max_cycle=1), "pw")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_second_order_run_counts_as_converged(water):
+    energies = [correlation_energy(mf, "pw")["pw"] for mf in (water, scf.RHF(water.mol).newton().run())]
+    assert energies[1] == pytest.approx(energies[0], abs=1e-5)  # two densities, each converged to about this
 
 
 def test_wrong_matrices(water):
