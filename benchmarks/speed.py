@@ -103,10 +103,11 @@ def first_call():
 
 
 def child(name, spin, deriv):
-    os.environ["PYSCF_UEG_BACKEND"], call = ours(name, density(name, int(spin), POINTS), int(spin), int(deriv))
+    os.environ["PYSCF_UEG_BACKEND"] = "llvm"
+    rho = density(name, int(spin), POINTS)
     start = time.perf_counter()
     pyscf_ueg.register()
-    call()
+    libxc.eval_xc1(f",ueg_{name}", rho, int(spin), int(deriv))
     print(time.perf_counter() - start)
 
 

@@ -24,12 +24,12 @@ class VWNCurve:
 
     def __call__(self, rs: Value) -> Value:
         x, x0, b, c = np.sqrt(rs), self.x0, self.b, self.c
-        Q = math.sqrt(4 * c - b**2)
+        Q, X0 = math.sqrt(4 * c - b**2), x0**2 + b * x0 + c
         angle = np.arctan(Q / (2 * x + b))
         # The two logarithms go through log1p, since their arguments tend to 1 at low density.
         first = -np.log1p(b / x + c / rs)
-        second = -np.log1p(((b + 2 * x0) * x + (c - x0**2)) / (x - x0) ** 2)
-        weight = b * x0 / (x0**2 + b * x0 + c)
+        second = -np.log1p((b + 2 * x0) / (x - x0) + X0 / (x - x0) ** 2)
+        weight = b * x0 / X0
         return self.A * (first - weight * second + 2 * (b - weight * (b + 2 * x0)) / Q * angle)
 
 

@@ -6,12 +6,12 @@ follow the last elementary function are mostly independent, and stay in one loop
 Values pass from loop to loop through slots on the stack.
 """
 
-import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-_STAGE = 20  # instructions in a loop
+_DEPTH = 36  # cycles along the longest chain in a loop
+_LATENCIES = {"fdiv": 13, "sqrt": 20, "fmul": 4, "fadd": 3, "fsub": 3}  # typical; all else takes about 1
 _TILE = 64  # points
 
 _REGISTER = re.compile(r"%v\d+")
@@ -32,6 +32,21 @@ def _live(body: Sequence[Statement]) -> list[Statement]:
             needed.update(_REGISTER.findall(statement.text))
             kept.append(statement)
     return kept[::-1]
+
+
+def _stages(body: list[Statement]) -> list[list[Statement]]:
+    """Start a new loop wherever a chain gets too long, up to the end of the last elementary function."""
+    last_slow = max((i for i, statement in enumerate(body) if statement.slow), default=0)
+    stages: list[list[Statement]] = [[]]
+    ready: dict[str | None, int] = {}
+    for i, statement in enumerate(body):
+        start = max((ready.get(x, 0) for x in _REGISTER.findall(statement.text)), default=0)
+        if start >= _DEPTH and i <= last_slow:
+            stages.append([])
+            ready, start = {}, 0
+        stages[-1].append(statement)
+        ready[statement.register] = start + next((n for op, n in _LATENCIES.items() if op in statement.text), 1)
+    return stages
 
 
 def _renamed(text: str, names: dict[str, str]) -> str:
@@ -81,10 +96,7 @@ class _Slots:
 
 def tiled_loops(body: Sequence[Statement], width: int) -> list[str]:
     """The rest of a function that runs `body` on %points points, which must be at least `width`."""
-    body = _live(body)
-    chain = max((i for i, statement in enumerate(body) if statement.slow), default=0)
-    cuts = [0, *range(_STAGE, min(chain + _STAGE // 2, len(body) - _STAGE // 2), _STAGE), len(body)]
-    stages = [body[start:stop] for start, stop in itertools.pairwise(cuts)]
+    stages = _stages(_live(body))
     last_use = {x: k for k, stage in enumerate(stages) for s in stage for x in _REGISTER.findall(s.text)}
     slots, lines = _Slots(width), []
     for k, stage in enumerate(stages):
