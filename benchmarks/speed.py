@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import statistics
 import subprocess
 import sys
 import time
@@ -92,23 +91,26 @@ def mb():
 
 def first_call():
     print("LLVM: register() and the first call of a new process (ms), and 16 points (microseconds)\n")
-    table("functional", "spin", "order", "first call", "16 points")
+    table("functional", "spin", "order", "register()", "first call", "16 points")
     for name, spin, deriv in CASES:
-        if deriv == 2:
-            continue
-        command = [sys.executable, __file__, "--child", name, str(spin), str(deriv)]
-        first = statistics.median(float(subprocess.check_output(command)) for _ in range(3))
-        (small,) = interleaved(ours(name, density(name, spin, 16), spin, deriv), rounds=2000)
-        row(name, spin, deriv, round(first * 1e3), round(small * 1e6))
+        if deriv != 2:
+            (small,) = interleaved(ours(name, density(name, spin, 16), spin, deriv), rounds=2000)
+            row(name, spin, deriv, *(round(t * 1e3) for t in start_up(name, spin, deriv)), round(small * 1e6))
+
+
+def start_up(name, spin, deriv):
+    """The times of register() and of the first call: the medians of three new processes."""
+    command = [sys.executable, __file__, "--child", name, str(spin), str(deriv)]
+    return np.median([[float(t) for t in subprocess.check_output(command).split()] for _ in range(3)], axis=0)
 
 
 def child(name, spin, deriv):
     os.environ["PYSCF_UEG_BACKEND"] = "llvm"
     rho = density(name, int(spin), POINTS)
-    start = time.perf_counter()
-    pyscf_ueg.register()
-    libxc.eval_xc1(f",ueg_{name}", rho, int(spin), int(deriv))
-    print(time.perf_counter() - start)
+    for step in pyscf_ueg.register, lambda: libxc.eval_xc1(f",ueg_{name}", rho, int(spin), int(deriv)):
+        start = time.perf_counter()
+        step()
+        print(time.perf_counter() - start)
 
 
 def extra_megabytes(call):
@@ -134,12 +136,20 @@ def scaling():
 
 def scf():
     print(f"Whole RKS runs, def2-SVP, {lib.num_threads()} threads, ms\n")
-    table("molecule", "xc", "run, Libxc", "run, ours", "in eval_xc1, Libxc", "in eval_xc1, ours", "our first call")
+    table(
+        "molecule",
+        "xc",
+        "run, Libxc",
+        "run, ours",
+        "in eval_xc1, Libxc",
+        "in eval_xc1, ours",
+        "register() and first call",
+    )
     for (label, atoms, rounds), (exchange, name) in itertools.product(
         [("water", WATER, 15), ("benzene", BENZENE, 3)], [("slater", "vwn5"), ("pbe", "pbe")]
     ):
         mol, inside = gto.M(atom=atoms, basis="def2-svp", verbose=0), ([], [])
-        first = float(subprocess.check_output([sys.executable, __file__, "--child", name, "0", "1"]))
+        first = start_up(name, 0, 1).sum()
         strings = f"{exchange},{name}", f"{exchange},ueg_{name}"
         runs = [("llvm", partial(timed_scf, mol, xc, log)) for xc, log in zip(strings, inside, strict=True)]
         times = *interleaved(*runs, rounds=rounds), *np.median(inside, axis=1), first
