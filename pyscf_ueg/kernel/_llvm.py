@@ -23,6 +23,11 @@ def _target() -> tuple[str, str]:
         return "generic", ""
 
 
+def _width(features: str) -> int:
+    """Doubles in a vector. LLVM splits it where the registers are narrower."""
+    return 8 if "+avx512f" in features else 4
+
+
 class LlvmRunner:
     """Owns its machine code, which is freed with it. A call releases the GIL."""
 
@@ -34,7 +39,7 @@ class LlvmRunner:
             llvm.initialize_native_target()
             llvm.initialize_native_asmprinter()
             cpu, features = _target()
-            self._width = 8 if "+avx512f" in features else 4
+            self._width = _width(features)
             target = llvm.Target.from_triple(llvm.get_process_triple())
             machine = target.create_target_machine(cpu, features, opt=1, reloc="pic", codemodel="small", jit=True)
             # A context of its own, since LLVM keeps every constant for as long as the context lives.

@@ -29,6 +29,17 @@ def test_any_length(runner):
         check(runner, np.arange(length))
 
 
+def test_the_vector_width_of_avx512_on_any_processor(monkeypatch):
+    llvm = pytest.importorskip("pyscf_ueg.kernel._llvm")
+    program = partials_program(trace(lambda x: np.where(x > 9, np.log1p(np.cbrt(x)), np.exp(-x)), "x"), "x", [(2,)])
+    runners = []
+    for width in 4, 8:
+        monkeypatch.setattr(llvm, "_width", lambda _, width=width: width)
+        runners.append(llvm.LlvmRunner(program))
+    for length in range(140):
+        np.testing.assert_array_equal(*(runner([np.arange(1.0, length + 1)[None]], ()) for runner in runners))
+
+
 def test_any_kind_of_array(runner):
     x = np.arange(100.0)
     unaligned = np.frombuffer(b"\0" + x.tobytes(), offset=1)
