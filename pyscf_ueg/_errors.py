@@ -19,9 +19,10 @@ class UEGWarning(UserWarning):
     """The result was computed, but may not be what the caller wants."""
 
 
-def unknown_name(kind: str, name: object, choices: Iterable[str]) -> UnknownNameError:
-    """The error for a name outside `choices`, with the nearest ones first."""
+def unknown_name(kind: str, name: object, choices: Iterable[str], advice: str = "") -> UnknownNameError:
+    """The error for a name outside `choices`, with the nearest ones first. `advice` replaces the full list."""
     choices = list(choices)
     nearest = difflib.get_close_matches(str(name).lower(), choices)
     hint = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
-    return UnknownNameError(f"Unknown {kind} {name!r}.{hint} Valid choices: {', '.join(choices) or 'none'}.")
+    advice = advice or f"Valid choices: {', '.join(choices) or 'none'}."
+    return UnknownNameError(f"Unknown {kind} {name!r}.{hint} {advice}")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import FormulaError, unknown_name
-from ..gas._fits import ALIASES, Formula, canonical
+from ..gas._fits import ALIASES, AMBIGUOUS, Formula, canonical
 from ..gas._point import Point
 from ..kernel._tape import Tape
 from ..kernel._trace import is_traced
@@ -17,6 +17,7 @@ from ._catalogue import BUILT_IN, default_parameters
 from ._functional import Functional, Recipe
 from ._kernels import trace_formula
 
+BUILT_IN_NAMES = {*BUILT_IN, *ALIASES, AMBIGUOUS}
 DEFINED: dict[str, Functional] = {}
 ON_DEFINE: list[Callable[[], None]] = []  # clears the caches that hold resolved names
 
@@ -52,8 +53,8 @@ def local_part(value: Any) -> str | Functional:
     if not isinstance(value, str | Functional):
         raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
     local = functional(value)
-    choices = [name for name, entry in BUILT_IN.items() if entry.family == "LDA" and name != "slater"]
     if local.family != "LDA" or local._recipe is BUILT_IN["slater"]._recipe:
+        choices = [name for name, entry in BUILT_IN.items() if entry.family == "LDA" and name != "slater"]
         raise ValueError(
             f"Parameter local must be a local correlation functional, and {local.name} is not. "
             f"Valid choices: {', '.join(choices)}."
@@ -85,7 +86,7 @@ def _checked_name(name: str) -> str:
     key = name.lower().removeprefix("ueg_")
     if not re.fullmatch("[a-z0-9_]+", key) or key.startswith("ueg_"):
         raise ValueError(f"A name is one word of letters, digits and underscores; got {name!r}.")
-    if key in BUILT_IN or key in ALIASES or key == "vwn3":
+    if key in BUILT_IN_NAMES:
         raise ValueError(f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}.")
     if reserved := _RESERVED.search(f"ueg_{key}"):
         raise ValueError(f"PySCF gives {reserved[0]!r} a meaning of its own in xc strings; rename {name!r}.")

@@ -159,12 +159,13 @@ FITS: dict[str, Formula] = {
     "wigner": wigner,
 }
 ALIASES = {"vwn": "vwn5", "vwn_5": "vwn5", "pw92": "pw", "pz81": "pz"}
+AMBIGUOUS = "vwn3"
 
 
 def canonical(name: str) -> str:
     """A name in lower case, without the prefix ueg_, and with an alias resolved."""
     name = name.strip().lower().removeprefix("ueg_")
-    if name == "vwn3":
+    if name == AMBIGUOUS:
         raise UnknownNameError(
             "Programs disagree on 'vwn3'. Write ueg_vwn_3 for form III of the paper, or ueg_vwn_rpa "
             "for the RPA fit that Gaussian calls VWN and PySCF calls VWN3."

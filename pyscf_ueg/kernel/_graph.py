@@ -16,7 +16,7 @@ ELEMENTARY = ("log", "log1p", "exp", "expm1", "arctan", "power")
 ARITHMETIC = ("add", "subtract", "multiply", "reciprocal", "sqrt", "cbrt")
 UFUNCS: dict[str, np.ufunc] = {name: getattr(np, name) for name in (*CONDITIONS, *ELEMENTARY, *ARITHMETIC)}
 
-_SIXTH = Fraction(-1, 6)
+_MINUS_SIXTH = Fraction(-1, 6)
 
 
 class Instruction(NamedTuple):
@@ -139,9 +139,9 @@ class Graph:
             return x if exponent else self.one
         if whole and whole != exponent:
             return self.multiply(self.rational_power(x, Fraction(whole)), self.rational_power(x, exponent - whole))
-        if self.nodes[x].op == "within" and exponent.denominator in (2, 6) and exponent != _SIXTH:
+        if self.nodes[x].op == "within" and exponent.denominator in (2, 6) and exponent != _MINUS_SIXTH:
             # A promised range leaves out zero, so one square root can serve every such power.
-            return self.multiply(self.rational_power(x, _SIXTH), self.rational_power(x, exponent - _SIXTH))
+            return self.multiply(self.rational_power(x, _MINUS_SIXTH), self.rational_power(x, exponent - _MINUS_SIXTH))
         if exponent in (-1, Fraction(-1, 2), Fraction(-1, 3)):
             return self.apply("reciprocal", self.rational_power(x, -exponent))
         if exponent == Fraction(1, 3):

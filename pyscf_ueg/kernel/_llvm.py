@@ -1,4 +1,4 @@
-"""Compiles a program to one vector loop for the host's processor, and runs it."""
+"""Compiles a program to vector code for the host's processor, and runs it."""
 
 import ctypes
 import threading

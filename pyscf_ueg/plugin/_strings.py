@@ -27,17 +27,21 @@ def _normalised(xc: str) -> str:
     return "".join(xc.split()).upper()
 
 
+def _commas(text: str) -> int:
+    return re.sub(r"\(.*?\)", "", text).count(",")  # RSH(omega,alpha,beta) has commas of its own
+
+
 @functools.lru_cache(maxsize=256)
 def parse(xc: str) -> Parsed:
     text = _normalised(xc)
-    if re.sub(r"\(.*?\)", "", text).count(",") > 1:  # RSH(omega,alpha,beta) has commas of its own
+    if _commas(text) > 1:
         raise ValueError(f"The xc string {xc!r} has more than one comma; write 'exchange,correlation'.")
     names = []
     for term in _TERM.finditer(text):
         factor = (-1) ** term["signs"].count("-") * float(term["before"] or 1) * float(term["after"] or 1)
         if not math.isfinite(factor):
             raise ValueError(f"A factor in the xc string {xc!r} is not finite.")
-        if term["name"] in WITH_EXCHANGE_IN_PYSCF and "," in re.sub(r"\(.*?\)", "", text[term.end() :]):
+        if term["name"] in WITH_EXCHANGE_IN_PYSCF and _commas(text[term.end() :]):
             name = term["name"].lower()
             raise ValueError(
                 f"ueg_{name} is correlation only, but stands left of the comma in {xc!r}. "

@@ -11,9 +11,8 @@ from pyscf.dft import libxc
 
 from .._errors import unknown_name
 from ..functionals._functional import Functional, WeightedSum
-from ..functionals._registry import functional
+from ..functionals._registry import BUILT_IN_NAMES, DEFINED, functional
 from ..functionals._registry import names as our_names
-from ..gas._fits import ALIASES
 from ._density import Density
 
 Names = str | Functional | Iterable[str | Functional]
@@ -58,9 +57,8 @@ def _from_libxc(name: str) -> int:
     if isinstance(number, str):  # one of PySCF's aliases
         number = known.get(number.lower())
     if number not in known.values():
-        error = unknown_name("correlation functional", name, [*our_names(), *known])
-        message = str(error).partition("Valid choices")[0]
-        raise type(error)(f"{message}Choose from {', '.join(our_names())}, or a Libxc name such as lyp or scan.")
+        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as lyp or scan."
+        raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
     if libxc.needs_laplacian(number) or libxc.is_nlc(number):
         raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
     return int(number)
@@ -73,7 +71,7 @@ def resolve(names: Names) -> dict[str, Term]:
     terms: dict[str, Term] = {}
     for name in [names] if isinstance(names, str | Functional) else names:
         key = str(name).strip().lower()
-        ours = not isinstance(name, str) or key.startswith("ueg_") or key in (*ALIASES, *our_names(), "vwn3")
+        ours = not isinstance(name, str) or key.startswith("ueg_") or key in BUILT_IN_NAMES or key in DEFINED
         term = Term(functional(name) if ours else _from_libxc(key))
         if terms.setdefault(str(name), term) != term:
             raise ValueError(f"Two different functionals are both called {name}. Name them apart with define.")
