@@ -11,7 +11,7 @@ from ._errors import FormulaError, UEGWarning, UnknownNameError
 from ._version import __version__
 from .functionals._functional import Functional
 from .functionals._registry import define, functional, names
-from .kernel._program import backend
+from .kernel._backend import backend
 
 if TYPE_CHECKING:
     from .plugin._attach import attach

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from ..kernel._program import backend
+from ..kernel._backend import backend
 from ._gas import QUANTITIES
 from ._output import UNITS, report
 

@@ -13,15 +13,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import unknown_name
+from .._forks import cached_property
 from ..gas._arguments import real_array
 from ..gas._point import Point
+from ..kernel._backend import backend
+from ..kernel._guard import guarded
 from ..kernel._partials import partial
-from ..kernel._program import backend
 from ..kernel._tape import Tape
-from ..kernel._trace import Value, is_traced
+from ..kernel._trace import PARAMETER, Value, is_traced
 from . import _layout
 from ._citations import Citation
-from ._kernels import PARAMETER, VARIABLES, kernel, parameters_of, trace_formula
+from ._edges import DENSITY_LIMIT
+from ._kernels import VARIABLES, kernel, parameters_of, trace_formula
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class Functional:
         """Libxc's name for the same functional, or None."""
         return None if self._changed else self._recipe.libxc
 
-    @functools.cached_property
+    @cached_property
     def family(self) -> str:
         """Either "LDA" or "GGA", by whether the formula uses the gradient."""
         return "GGA" if "sigma" in self._tape.inputs else "LDA"
@@ -95,14 +98,15 @@ class Functional:
         "vrho", "vsigma", "v2rho2" and the rest are derivatives of the energy per volume.
         """
         _layout.check_order(deriv)
-        spin, rows = self._run(rho, sigma, deriv)
+        spin, rows = self._run(self._safe_tape(), rho, sigma, deriv)
         blocks = _layout.blocks(self.family, spin, deriv)
         return {key: _take(rows, positions).T for key, positions in blocks.items()}
 
     def parameter_derivatives(self, rho: ArrayLike, sigma: ArrayLike | None = None) -> dict[str, np.ndarray]:
         """d zk / d parameter for each numeric parameter, with the arguments and the shape of `evaluate`'s zk."""
-        _, rows = self._run(rho, sigma, None)
-        used = dict(zip(parameters_of(self._tape), rows[1:], strict=True))
+        tape = self._safe_tape(tuple(PARAMETER + name for name in self._numbers))
+        _, rows = self._run(tape, rho, sigma, None)
+        used = dict(zip(parameters_of(tape), rows[1:], strict=True))
         return {name: used.get(name, np.zeros_like(rows[0]))[:, None] for name in self._numbers}
 
     def __call__(self, p: Point) -> Value:
@@ -142,13 +146,21 @@ class Functional:
         local = self.parameters.get("local")
         return functional(local) if isinstance(local, str | Functional) else None
 
-    @functools.cached_property
+    @cached_property
     def _tape(self) -> Tape:
         return _traced(self._recipe, self._local)
 
-    @functools.cached_property
-    def _arguments(self) -> list[float]:
-        return [self.parameters[name] for name in parameters_of(self._tape)]
+    @cached_property
+    def _is_users(self) -> bool:
+        return isinstance(self._recipe.formula, Tape) or (self._local is not None and self._local._is_users)
+
+    def _safe_tape(self, variables: tuple[str, ...] = VARIABLES) -> Tape:
+        """The built-ins are written to need no guards, and do not pay for them."""
+        return guarded(self._tape, variables) if self._is_users else self._tape
+
+    def _arguments(self, tape: Tape) -> list[float]:
+        values = self.parameters
+        return [values[name] for name in parameters_of(tape)]
 
     def _checked(self, name: str, value: Any) -> Any:
         recipe = self._recipe
@@ -168,7 +180,7 @@ class Functional:
             raise ValueError(f"Parameter {name} of {self.name} must be {bound}; got {value!r}.")
         return number
 
-    def _run(self, rho: ArrayLike, sigma: ArrayLike | None, deriv: int | None) -> tuple[int, np.ndarray]:
+    def _run(self, tape: Tape, rho: ArrayLike, sigma: ArrayLike | None, deriv: int | None) -> tuple[int, np.ndarray]:
         arrays = [_as_rows("rho", rho)]
         spin, points = len(arrays[0]) - 1, arrays[0].shape[1]
         if spin not in (0, 1):
@@ -180,8 +192,8 @@ class Functional:
             arrays.append(_as_rows("sigma", sigma))
             if arrays[1].shape != (1 + 2 * spin, points):
                 raise ValueError(f"sigma must have shape {expected} to match rho; got {np.shape(sigma)}.")
-        runner = kernel((self._tape,), spin, self.family, deriv, False, backend())
-        return spin, runner(arrays, [1.0, *self._arguments])
+        runner = kernel((tape,), spin, self.family, deriv, False, backend())
+        return spin, runner(arrays, [1.0, *self._arguments(tape)])
 
 
 class WeightedSum:
@@ -190,14 +202,39 @@ class WeightedSum:
     def __init__(self, terms: Sequence[tuple[float, Functional]]) -> None:
         self.functionals = [term for _, term in terms]
         self.family = "GGA" if any(term.family == "GGA" for term in self.functionals) else "LDA"
-        self._tapes = tuple(term._tape for term in self.functionals)
-        self._arguments = [number for factor, term in terms for number in (factor, *term._arguments)]
+        self._tapes = tuple(term._safe_tape() for term in self.functionals)
+        self._arguments = [x for factor, term in terms for x in (factor, *term._arguments(term._safe_tape()))]
+        # The tests show that the built-ins, as they come, are finite at every valid point.
+        self._untested = [term for term in self.functionals if term._is_users or term._changed]
 
     def rows(self, channels: Sequence[np.ndarray], rung: str, deriv: int) -> np.ndarray:
         """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz, as far as needed."""
         height = 4 if self.family == "GGA" else 1
         runner = kernel(self._tapes, len(channels) - 1, rung, deriv, True, backend())
-        return runner([channel[:height] for channel in channels], self._arguments)
+        rows = runner([channel[:height] for channel in channels], self._arguments)
+        if self._untested and not np.isfinite(rows).all():
+            self._refuse_failures(rows, [channel[:height] for channel in channels], deriv)
+        return rows
+
+    def _refuse_failures(self, rows: np.ndarray, channels: Sequence[np.ndarray], deriv: int) -> None:
+        valid = np.all([np.all(abs(channel) <= DENSITY_LIMIT / 2, axis=0) for channel in channels], axis=0)
+        failed = np.flatnonzero(valid & ~np.isfinite(rows).all(axis=0))
+        if not len(failed):
+            return
+        point = np.array([channel[:, failed[:1]] for channel in channels])
+        if len(self.functionals) > 1:
+            for term in self._untested:
+                WeightedSum([(1.0, term)]).rows(channels, term.family, deriv)  # raises if it is to blame
+        labels = ("n_up", "n_down") if len(point) == 2 else ("n",)
+        place = [f"{label} = {n:.6g}" for label, n in zip(labels, point[:, 0, 0], strict=True)]
+        if self.family == "GGA":
+            place.append(f"sigma = {(point[:, 1:4].sum(axis=0) ** 2).sum():.6g}")
+        part = "a derivative" if np.isfinite(rows[0, failed[0]]) else "an energy"
+        raise ValueError(
+            f"The functional {' + '.join(map(str, self._untested))} has {part} that is not finite at "
+            f"{', '.join(place)} ({len(failed)} of {len(valid)} points fail). Look for a pole, or for a root or "
+            "logarithm of a value that reaches zero or below."
+        )
 
 
 def _as_rows(name: str, values: ArrayLike) -> np.ndarray:

@@ -6,18 +6,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..gas._point import Point
+from ..kernel._backend import runner
 from ..kernel._derivatives import Derivatives
 from ..kernel._graph import Graph, SymbolicGraph
-from ..kernel._numpy import NumpyRunner
 from ..kernel._program import Program, Runner
 from ..kernel._tape import Tape, inputs, trace
-from ..kernel._trace import Traced, Value
+from ..kernel._trace import PARAMETER, Traced, Value
 from . import _layout
 from ._edges import Sanitised
 
 # The inputs of a functional's tape. The rest are its parameters, each marked with PARAMETER.
 VARIABLES = ("n", "zeta", "sigma", "n_up", "n_down")
-PARAMETER = "$"
 _CACHED_KERNELS = 128
 
 
@@ -41,12 +40,7 @@ def kernel(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vec
 
     With `vectors` it reads one array (n, dx, dy, dz) for each spin. Without, it reads Libxc's rho and sigma.
     """
-    program = build_program(tapes, spin, rung, deriv, vectors)
-    if backend == "numpy":
-        return NumpyRunner(program)
-    from ..kernel._llvm import LlvmRunner
-
-    return LlvmRunner(program)
+    return runner(build_program(tapes, spin, rung, deriv, vectors), backend)
 
 
 def build_program(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vectors: bool) -> Program:

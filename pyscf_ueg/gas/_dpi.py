@@ -5,11 +5,11 @@ that paper, and is checked against Table II of Loos and Gill. Between zeta = 0 a
 b1, and the jump in lambda1, both follow f(zeta).
 """
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._forks import cached_property
 from ..kernel._derivatives import Orders
 from ..kernel._trace import Value, horner
 from ._fits import exchange, kinetic
@@ -38,7 +38,7 @@ def _interpolation(rs: Value, zeta: Value, b0: Value, a1: Value, b1: Value) -> V
 class DPI:
     jump: float  # taken from lambda1 at zeta = 1
 
-    @functools.cached_property
+    @cached_property
     def _b1_ferro(self) -> float:
         from scipy.optimize import brentq
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import FormulaError, unknown_name
 from ..kernel._derivatives import Orders
+from ..kernel._guard import guarded
 from ..kernel._partials import partial
 from ..kernel._tape import trace
 from ..kernel._trace import is_traced
@@ -22,8 +23,10 @@ Energy = Callable[[np.ndarray, np.ndarray, Orders], np.ndarray]  # a derivative 
 _CEPERLEY = -0.8851  # rs eps_xc at low density, Wang-Perdew 1991b eq 66
 
 
-def _of_formula(formula: Formula) -> Energy:
-    tape = trace(lambda rs, zeta: formula(Point.from_rs(rs, zeta)), ("rs", "zeta"))
+def _of_formula(formula: Formula, guard: bool = False) -> Energy:
+    variables = ("rs", "zeta")
+    tape = trace(lambda rs, zeta: formula(Point.from_rs(rs, zeta)), variables)
+    tape = guarded(tape, variables) if guard else tape
     return lambda rs, zeta, orders: partial(tape, orders, rs=rs, zeta=zeta)
 
 
@@ -65,7 +68,7 @@ def _name(model: str) -> str:
 
 def _energy(model: Model) -> Energy:
     if callable(model):
-        return _of_formula(model)
+        return _of_formula(model, guard=True)
     name = _name(model)
     return _NUMERICAL.get(name) or _of_built_in(FITS[name])
 

@@ -1,10 +1,10 @@
 """The variables that formulas are written in."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from .._forks import cached_property
 from ..kernel._trace import Value
 
 C = (4 / (9 * math.pi)) ** (1 / 3)  # kF rs = 1 / C

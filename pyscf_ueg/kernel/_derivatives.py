@@ -77,7 +77,7 @@ class Derivatives:
         """Whether x depends on every variable that `orders` differentiates in."""
         for op, args, name in self._graph.nodes[len(self._dependence) : x + 1]:
             own = [self._variables.index(name)] if op == "input" and name in self._variables else []
-            operands = () if op in CONDITIONS else args
+            operands = () if op in (*CONDITIONS, "frozen") else args
             self._dependence.append(frozenset(own).union(*(self._dependence[arg] for arg in operands)))
         return all(i in self._dependence[x] for i, order in enumerate(orders) if order)
 

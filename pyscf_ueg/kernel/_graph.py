@@ -65,6 +65,8 @@ class Graph:
         """The simplified node for an operation. Conditions and numbers convert into each other."""
         if op == "where":
             return self.where(self._as_condition(args[0]), *map(self.as_number, args[1:]))
+        if op == "frozen":
+            return self.frozen(*args)
         args = tuple(map(self._as_condition if op.startswith("logical") else self.as_number, args))
         numbers = [self.number(x) for x in args]
         if None not in numbers:
@@ -77,6 +79,10 @@ class Graph:
             simplify: Callable[..., int] = getattr(self, op)
             return simplify(*args)
         return self.node(op, args)
+
+    def frozen(self, x: int) -> int:
+        """The value of x, with no slope. Only a graph that is differentiated tells the two apart."""
+        return x
 
     def as_number(self, x: int) -> int:
         return self.where(x, self.one, self.zero) if self.nodes[x].op in CONDITIONS else x
@@ -172,6 +178,9 @@ class SymbolicGraph(Graph):
 
     So the slope of cbrt(x)**4 at 0 is 0, not 0 * inf, and sqrt(x)**2 has no spurious curvature.
     """
+
+    def frozen(self, x: int) -> int:
+        return x if self.number(x) is not None else self.node("frozen", (x,))
 
     def _split_power(self, x: int) -> tuple[int, Fraction]:
         op, args, exponent = self.nodes[x]

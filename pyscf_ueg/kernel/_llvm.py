@@ -1,18 +1,21 @@
 """Compiles a program to vector code for the host's processor, and runs it."""
 
 import ctypes
-import threading
+import platform
+import sys
 from collections.abc import Sequence
 
 import llvmlite.binding as llvm
 import numpy as np
 
+from .._forks import LOCK
 from ._codegen import source
 from ._memory import empty
+from ._partials import partials_program
 from ._program import Program
+from ._tape import trace
 
 _CONVERSION_BLOCK = 16384  # points copied at a time when the input is not contiguous doubles
-_COMPILER_LOCK = threading.Lock()
 
 
 def _target() -> tuple[str, str]:
@@ -28,6 +31,39 @@ def _width(features: str) -> int:
     return 8 if "+avx512f" in features else 4
 
 
+def _addressing() -> dict[str, str]:
+    """How the code finds its constants. Short offsets are faster, and safe since the two share one allocation."""
+    if sys.platform == "linux" and platform.machine() == "x86_64":
+        return {"reloc": "pic", "codemodel": "small"}
+    return {"reloc": "default", "codemodel": "jitdefault"}  # llvmlite's defaults; on Windows nothing else loads
+
+
+def _load(ir: str, cpu: str, features: str) -> tuple[llvm.ExecutionEngine, int]:
+    """An engine that owns the machine code, and the address of the function in it."""
+    with LOCK:
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        target = llvm.Target.from_triple(llvm.get_process_triple())
+        machine = target.create_target_machine(cpu, features, opt=1, jit=True, **_addressing())
+        # A context of its own, since LLVM keeps every constant for as long as the context lives.
+        with llvm.create_context() as context, llvm.parse_assembly(ir, context) as module:
+            module.data_layout = str(machine.target_data)
+            code = machine.emit_object(module)
+        # LLVM's own memory manager may map code and constants over 2 GB apart, and then aborts the process.
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine, use_lmm=True)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        return engine, engine.get_function_address("run")
+
+
+def trial_run() -> None:
+    """Raise an error unless LLVM compiles and runs a small program correctly."""
+    llvm.check_jit_execution()
+    program, x = partials_program(trace(lambda x: 3 * x + 1, "x"), "x", [()]), np.arange(9.0)[None]
+    if not np.array_equal(LlvmRunner(program)([x], ()), 3 * x + 1):
+        raise RuntimeError("a trial run gave wrong numbers")
+
+
 class LlvmRunner:
     """Owns its machine code, which is freed with it. A call releases the GIL."""
 
@@ -35,24 +71,9 @@ class LlvmRunner:
         self._rows = len(program.tape.outputs)
         self._heights = [len(names) for names in program.groups]
         self._parameters = ctypes.c_double * len(program.parameters)
-        with _COMPILER_LOCK:
-            llvm.initialize_native_target()
-            llvm.initialize_native_asmprinter()
-            cpu, features = _target()
-            self._width = _width(features)
-            target = llvm.Target.from_triple(llvm.get_process_triple())
-            machine = target.create_target_machine(cpu, features, opt=1, reloc="pic", codemodel="small", jit=True)
-            # A context of its own, since LLVM keeps every constant for as long as the context lives.
-            with (
-                llvm.create_context() as context,
-                llvm.parse_assembly(source(program, self._width), context) as ir,
-            ):
-                ir.data_layout = str(machine.target_data)
-                code = machine.emit_object(ir)
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-            self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-            self._engine.finalize_object()
-            address = self._engine.get_function_address("run")
+        cpu, features = _target()
+        self._width = _width(features)
+        self._engine, address = _load(source(program, self._width), cpu, features)
         arrays = [ctypes.c_void_p, ctypes.c_int64] * (1 + len(program.groups))
         self._function = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p, *arrays)(address)
 

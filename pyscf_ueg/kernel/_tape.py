@@ -1,9 +1,9 @@
 """A finished trace: the immutable, hashable record of what a formula computes."""
 
-import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from .._forks import cached_property
 from ._graph import Graph, Instruction, SymbolicGraph, reachable
 from ._trace import Traced, Value, lift
 
@@ -25,11 +25,11 @@ class Tape:
     def __hash__(self) -> int:
         return self._hash
 
-    @functools.cached_property
+    @cached_property
     def _hash(self) -> int:
         return hash((self.nodes, self.outputs))  # tapes are cache keys on every call
 
-    @functools.cached_property
+    @cached_property
     def inputs(self) -> dict[str, int]:
         """The node of each input that the outputs depend on."""
         return {name: index for index, (op, _, name) in enumerate(self.nodes) if op == "input"}

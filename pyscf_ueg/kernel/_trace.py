@@ -1,5 +1,7 @@
 """Stand-in values that record NumPy operations into a graph."""
 
+import functools
+import inspect
 import math
 import numbers
 from collections.abc import Callable
@@ -9,9 +11,10 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._errors import FormulaError
-from ._graph import UFUNCS, Graph
+from ._graph import CONDITIONS, UFUNCS, Graph, reachable
 
 Value = Any  # a number, an array or a Traced: a formula cannot tell them apart
+PARAMETER = "$"  # begins the name of an input that has one value for all points
 
 
 def _operator(ufunc: np.ufunc, reflected: bool = False) -> Callable[..., Any]:
@@ -44,6 +47,8 @@ class Traced:
         name = ufunc.__name__
         if method != "__call__" or options:
             _refuse(f"{name} as a reduction or with keyword arguments")
+        if name in _ON_TRUTH_VALUES and all(map(_is_truth_value, args)) and not _are_python_values(*args):
+            return _ON_TRUTH_VALUES[name](*args)
         if name in _COMPOSITES:
             return _COMPOSITES[name](*(lift(self.graph, x) for x in args))
         if name not in UFUNCS:
@@ -51,21 +56,41 @@ class Traced:
         return self.record(name, *args)
 
     def __array_function__(self, function: Callable[..., Any], _: Any, args: Any, options: Any) -> Value:
-        if function.__name__ not in _FUNCTIONS:
-            _refuse(function.__name__)
-        return _FUNCTIONS[function.__name__](self, *args, **options)
+        name = function.__name__
+        if name not in _FUNCTIONS:
+            _refuse(name)
+        signature = inspect.signature(_FUNCTIONS[name])
+        try:
+            signature.bind(self, *args, **options)
+        except TypeError:
+            arguments = ", ".join(list(signature.parameters)[1:])
+            raise FormulaError(f"In a formula, np.{name} takes these arguments: {arguments}.") from None
+        return _FUNCTIONS[name](self, *args, **options)
 
     def record(self, op: str, *args: Value) -> "Traced":
         return Traced(self.graph, self.graph.apply(op, *(lift(self.graph, x).index for x in args)))
 
     def __bool__(self) -> NoReturn:
+        if _are_python_values(self):
+            raise FormulaError(
+                "A parameter has no fixed value inside a formula, so if, and, or, max and min cannot test it. "
+                "Write np.where(condition, a, b), or define one formula for each case."
+            )
         raise FormulaError(
             "A formula sees all points at once, so if, and, or, max and min cannot test its values. "
             "Write np.where(condition, a, b), &, |, np.maximum or np.minimum."
         )
 
     def __float__(self) -> NoReturn:
-        raise FormulaError("A formula's values are not Python floats: write np.log(x), not math.log(x).")
+        raise FormulaError(
+            "A formula's values and parameters are not Python numbers, so float, int, range and the module math "
+            f"cannot take them. {_supported()} Special functions such as erf are not available."
+        )
+
+    __int__ = __index__ = __float__
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        _refuse("round")
 
     def _not_an_array(self, *args: Any, **options: Any) -> NoReturn:
         raise FormulaError(
@@ -117,9 +142,22 @@ def horner(x: Value, coefficients: Any) -> Value:
     return total
 
 
+def _supported() -> str:
+    return f"Write it with these NumPy functions: {', '.join(sorted({*UFUNCS, *_COMPOSITES, *_FUNCTIONS}))}."
+
+
 def _refuse(name: str) -> NoReturn:
-    supported = ", ".join(sorted({*UFUNCS, *_COMPOSITES, *_FUNCTIONS}))
-    raise FormulaError(f"A formula cannot use {name}. Write it with these NumPy functions: {supported}.")
+    raise FormulaError(f"A formula cannot use {name}. {_supported()}")
+
+
+def _is_truth_value(x: Value) -> bool:
+    return x.graph.nodes[x.index].op in CONDITIONS if isinstance(x, Traced) else isinstance(x, bool | np.bool_)
+
+
+def _are_python_values(*values: Value) -> bool:
+    """Whether these depend on parameters alone, so that outside a trace they would be no arrays."""
+    nodes = (x.graph.nodes[i] for x in values if isinstance(x, Traced) for i in reachable(x.graph.nodes, [x.index]))
+    return all(name.startswith(PARAMETER) for op, _, name in nodes if op == "input")
 
 
 def _rational(x: Traced, numerator: int, denominator: int = 1) -> Traced:
@@ -157,6 +195,31 @@ def _arcsinh(x: Value) -> Value:
     return np.log1p(excess) + np.where(large, math.log(2), 0.0)
 
 
+def _where(self: Traced, condition: Value, x: Value, y: Value) -> Value:
+    if _is_truth_value(x) and _is_truth_value(y):  # the result is one too
+        return self.record("logical_and", condition, x) | self.record("logical_and", ~lift(self.graph, condition), y)
+    return self.record("where", condition, x, y)
+
+
+def _clip(_: Traced, a: Value, a_min: Value = None, a_max: Value = None, min: Value = None, max: Value = None) -> Value:
+    for limit, bound in (np.maximum, a_min), (np.maximum, min), (np.minimum, a_max), (np.minimum, max):
+        a = a if bound is None else limit(a, bound)
+    return a
+
+
+def _select(self: Traced, condlist: Value, choicelist: Value, default: Value = 0) -> Value:
+    cases = reversed(list(zip(condlist, choicelist, strict=True)))
+    return functools.reduce(lambda rest, case: _where(self, case[0], case[1], rest), cases, default)
+
+
+# In NumPy the sum of two truth values is a truth value, and so on.
+_ON_TRUTH_VALUES: dict[str, Callable[..., Value]] = {
+    "add": np.logical_or,
+    "maximum": np.logical_or,
+    "multiply": np.logical_and,
+    "minimum": np.logical_and,
+    "absolute": lambda x: x,
+}
 # NumPy functions that the graph writes with its own few operations.
 _COMPOSITES: dict[str, Callable[..., Value]] = {
     "positive": lambda x: x,
@@ -177,16 +240,23 @@ _COMPOSITES: dict[str, Callable[..., Value]] = {
     "maximum": lambda a, b: np.where((a >= b) | (a != a), a, b),
     "log2": lambda x: np.log(x) / math.log(2),
     "log10": lambda x: np.log(x) / math.log(10),
+    "exp2": lambda x: np.exp(math.log(2) * x),
+    "expit": lambda x: 1 / (1 + np.exp(-x)),
+    "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(np.where(a >= b, b - a, a - b))),
+    "hypot": lambda a, b: np.sqrt(a**2 + b**2),
+    "heaviside": lambda x, middle: np.where(x == 0, middle, (1 + np.sign(x)) / 2),
+    "sinh": lambda x: (np.expm1(x) - np.expm1(-x)) / 2,
+    "cosh": lambda x: (np.exp(x) + np.exp(-x)) / 2,
     "tanh": _odd(_tanh),
     "arcsinh": _odd(_arcsinh),
     "arctanh": _odd(lambda x: np.log1p(2 * x / (1 - x)) / 2),
 }
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
-    "where": lambda self, condition, a, b: self.record("where", condition, a, b),
-    "clip": lambda _, x, low, high: np.minimum(
-        x if low is None else np.maximum(x, low), math.inf if high is None else high
-    ),
-    "polyval": lambda _, coefficients, x: horner(x, list(coefficients)[::-1]),
-    "zeros_like": lambda self, _: lift(self.graph, 0.0),
-    "ones_like": lambda self, _: lift(self.graph, 1.0),
+    "where": _where,
+    "clip": _clip,
+    "select": _select,
+    "polyval": lambda _, p, x: horner(x, list(p)[::-1]),
+    "zeros_like": lambda self, a: lift(self.graph, 0.0),
+    "ones_like": lambda self, a: lift(self.graph, 1.0),
+    "full_like": lambda self, a, fill_value: lift(self.graph, fill_value),
 }

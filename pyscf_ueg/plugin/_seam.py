@@ -1,20 +1,18 @@
 """Puts our provider into PySCF, and takes it out again."""
 
 import functools
-import importlib
 import sys
-import threading
 from collections.abc import Callable
 from typing import Any
 
 import pyscf
 from pyscf.dft import libxc
 
-from ..kernel._program import backend
+from .._forks import LOCK
+from ..kernel._backend import backend
 from . import _provider
 from ._strings import is_ours
 
-_lock = threading.Lock()
 _installed: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {}  # name: (PySCF's, ours)
 
 
@@ -31,7 +29,8 @@ def dispatcher(name: str, original: Callable[..., Any]) -> Callable[..., Any]:
 
 def register() -> None:
     """Make ueg_ names work in every xc string of PySCF. Calling it again is harmless."""
-    with _lock:
+    backend()  # a bad setting or a broken llvmlite shows here, not in the middle of a run
+    with LOCK:
         _provider.warned.clear()
         if _installed:
             return
@@ -40,8 +39,6 @@ def register() -> None:
                 f"pyscf_ueg cannot work with PySCF {pyscf.__version__}: pyscf.dft.libxc lacks "
                 f"{', '.join(missing)}. Install a PySCF from 2.6 to 2.15, or a newer pyscf_ueg."
             )
-        if backend() == "llvm":  # a bad setting or a broken llvmlite fails here, not in the middle of a run
-            importlib.import_module("..kernel._llvm", __package__)
         for name in _provider.FUNCTIONS:
             original = getattr(libxc, name)
             _installed[name] = original, dispatcher(name, original)
@@ -50,7 +47,7 @@ def register() -> None:
 
 def unregister() -> None:
     """Give PySCF its own functions back."""
-    with _lock:
+    with LOCK:
         while _installed:
             name, (original, ours) = _installed.popitem()
             _swap(name, ours, original)

@@ -86,7 +86,11 @@ def test_simplifying_keeps_the_value(steps):
     [
         (lambda x: x if x > 1 else 0, "np.where"),
         (lambda x: max(x, 1), "np.maximum"),
-        (math.log, "np.log"),
+        (math.erf, "module math.*log1p.*erf are not available"),
+        (lambda x: sum(x for _ in range(x)), "range"),
+        (round, "cannot use round"),
+        (np.where, "np.where takes.*condition, x, y"),
+        (lambda x: np.clip(x, 0, 1, dtype=float), "np.clip takes"),
         (np.sin, "cannot use sin.*arctan"),
         (np.sum, "cannot use sum"),
         (lambda x: x % 2, "cannot use remainder"),

@@ -12,7 +12,7 @@ from pyscf_ueg.kernel._program import Program
 from pyscf_ueg.kernel._tape import Tape, inputs
 from pyscf_ueg.kernel._trace import within
 
-from .support import run, runner_for
+from .support import run
 
 llvm = pytest.importorskip("pyscf_ueg.kernel._llvm")
 
@@ -75,7 +75,7 @@ def test_short_forms_for_a_promised_range(name):
     x, function, graph = whole_range(), getattr(np, name), Graph()
     x = x[(x >= 1e-300) & (x <= 1e300)]
     tape = Tape.of(graph, [function(within(*inputs(graph, "x"), 1e-300, 1e300))])
-    (ours,) = runner_for("llvm", Program(tape, (("x",),)))([x[None]], ())
+    (ours,) = llvm.LlvmRunner(Program(tape, (("x",),)))([x[None]], ())
     assert ulps(ours, function, EXACT[name], x).max() <= FEW_ULP
 
 

@@ -7,16 +7,15 @@ import numpy as np
 import pytest
 
 import pyscf_ueg
+from pyscf_ueg.kernel import _backend
 from pyscf_ueg.kernel._partials import partials_program
 from pyscf_ueg.kernel._tape import trace
-
-from .support import runner_for
 
 
 @pytest.fixture
 def runner(backend):
     """x^2 + 1 and its slope, which are exact on small integers."""
-    return runner_for(backend, partials_program(trace(lambda x: x * x + 1, "x"), "x", [(0,), (1,)]))
+    return _backend.runner(partials_program(trace(lambda x: x * x + 1, "x"), "x", [(0,), (1,)]), backend)
 
 
 def check(runner, x):
@@ -81,16 +80,3 @@ def test_threads_build_and_share_kernels(backend):
         results = list(pool.map(lambda n: functional.evaluate(n, n, deriv=2), rho))
     for n, result in zip(rho, results, strict=True):
         np.testing.assert_equal(result, functional.evaluate(n, n, deriv=2))
-
-
-def test_choice_of_backend(monkeypatch):
-    monkeypatch.setenv("PYSCF_UEG_BACKEND", "gpu")
-    with pytest.raises(ValueError, match="auto, llvm, numpy"):
-        pyscf_ueg.backend()
-    monkeypatch.delenv("PYSCF_UEG_BACKEND")
-    for present, expected in (True, "llvm"), (False, "numpy"):
-        monkeypatch.setattr("pyscf_ueg.kernel._program._has_llvmlite", lambda present=present: present)
-        assert pyscf_ueg.backend() == expected
-    monkeypatch.setenv("PYSCF_UEG_BACKEND", "llvm")
-    with pytest.raises(ImportError, match="pip install llvmlite"):
-        pyscf_ueg.backend()

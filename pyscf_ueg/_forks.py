@@ -1,0 +1,44 @@
+"""Keeps a fork from copying a lock that another thread holds, which would hang the child."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+LOCK = threading.RLock()  # the package's only lock, so there is no order of locks to get wrong
+_held: list[Any] = []
+
+
+def _acquire() -> None:
+    LOCK.acquire()
+    # llvmlite takes a lock around each of its calls, also those of Numba and of the garbage collector.
+    library = getattr(sys.modules.get("llvmlite.binding.ffi"), "lib", None)
+    if lock := getattr(library, "_lock", None):
+        lock.__enter__()
+        _held.append(lock)
+
+
+def _release() -> None:
+    if _held:
+        _held.pop().__exit__(None, None, None)
+    LOCK.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_acquire, after_in_parent=_release, after_in_child=_release)
+
+
+class cached_property(Generic[T]):
+    """As in functools from Python 3.12 on. Before that, it holds a lock for the whole class while it computes."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value: T = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+        return value
