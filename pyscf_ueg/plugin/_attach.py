@@ -19,6 +19,9 @@ from ._strings import is_ours, parse
 
 KohnSham = TypeVar("KohnSham")
 
+# PySCF's define_xc_ puts these on the integrator, where they answer whatever the xc string is.
+_SET_BY_DEFINE_XC = ("eval_xc", "eval_xc1", "hybrid_coeff", "rsh_coeff", "_xc_type")
+
 
 class Provider:
     """Stands in for the module `pyscf.dft.libxc`, and notes which names it is asked about."""
@@ -61,6 +64,7 @@ def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
     target: Any = mf
     if not hasattr(target, "_numint") or not hasattr(target, "xc"):
         raise TypeError(f"attach needs a Kohn-Sham object such as dft.RKS(mol); got {type(mf).__name__}.")
+    replaces = xc is not None or is_ours(target.xc)
     xc = target.xc if xc is None else xc
     provider = Provider(set())
     provider.xc_type(xc)  # a bad string fails before anything has changed
@@ -68,4 +72,6 @@ def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
     target.xc = xc
     target._numint = copy.copy(target._numint)  # copies of an object share their integrator
     target._numint.libxc = provider
+    for name in _SET_BY_DEFINE_XC if replaces else ():
+        vars(target._numint).pop(name, None)
     return mf

@@ -97,7 +97,7 @@ def correlation_energy(obj: Any, names: Names, dm: Any = None, *, grids: Any = N
 
     For a molecule, pass its atomic-orbital density matrix as `dm`. A name of ours, with or without ueg_, or a
     Functional is evaluated by this package; any other name is Libxc's correlation functional. The grid is
-    `grids`, or that of a Kohn-Sham object, or else PySCF's level 4.
+    `grids`, or one with the settings of a Kohn-Sham object, or else PySCF's level 4.
     """
     terms = resolve(names)
     return integrate(Density(obj, dm, grids), terms)

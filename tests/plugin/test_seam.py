@@ -112,3 +112,15 @@ def test_a_pickle_brings_its_own_definitions_and_no_others(mol):
 def test_a_provider_of_format_1_still_opens():
     """These bytes are how release 0.1.0 stored the provider of an attached object."""
     assert pickle.loads(b"cpyscf_ueg.plugin._attach\nrestore\n((ltR.").xc_type("b88,ueg_pw") == "GGA"
+
+
+@pytest.mark.parametrize("described", ["function", "string"])
+def test_attach_replaces_what_define_xc_left(mol, described):
+    def own(_, *args, **options):
+        return libxc.eval_xc("b88,lyp", *args, **options)
+
+    mf = dft.UKS(mol).define_xc_(own if described == "function" else "b88,lyp", "GGA", hyb=0.5)
+    twin = mf.copy()
+    energy = pyscf_ueg.attach(mf, "slater,ueg_vwn5").kernel()
+    assert energy == pytest.approx(dft.UKS(mol, "slater,vwn5").kernel(), abs=1e-8)  # the convergence threshold
+    assert "eval_xc" in vars(pyscf_ueg.attach(twin)._numint)  # with no new string, it keeps its functional
