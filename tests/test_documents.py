@@ -90,7 +90,7 @@ def test_the_citation_file_has_this_version():
 
 
 def test_each_folder_imports_only_from_those_above_it():
-    layers = ["kernel", "gas", "functionals", "plugin", "systems", "cli"]
+    layers = ["kernel", "gas", "functionals", "plugin", "radial", "systems", "cli"]
     for position, layer in enumerate(layers):
         for file in (ROOT / "pyscf_ueg" / layer).glob("*.py"):
             used = set(re.findall(r"from \.\.(?: import )?([a-z]+)", file.read_text(encoding="utf-8")))

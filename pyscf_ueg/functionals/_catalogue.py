@@ -52,7 +52,7 @@ _ENTRIES = (
     _entry("hl", "Hedin-Lundqvist, no spin dependence", "LDA_C_HL", cite.HL),
     _entry("jmw", "Janak-Moruzzi-Williams", None, cite.JMW),
     _entry("wigner", "Wigner, times 1 - zeta^2", "LDA_C_WIGNER", cite.WIGNER, cite.STEWART_GILL, positive=("a", "b")),
-    _entry("slater", "Exchange of the uniform gas", "LDA_X", cite.DIRAC, formula=exchange),
+    _entry("slater", "Exchange of the uniform gas", "LDA_X", cite.DIRAC, formula=exchange, kind="exchange"),
     _entry(
         "mb", "Ma-Brueckner eq 5.3 with g(zeta)", None, cite.MB, cite.WP91A,
         formula=_gradient.mb, values=_ON_PW, **_MB_RANGES,

@@ -40,6 +40,7 @@ class Recipe:
     positive: tuple[str, ...] = ()  # parameters that must be above zero
     non_negative: tuple[str, ...] = ()
     scf_warning: str | None = None
+    kind: str | None = "correlation"  # or "exchange"; None for a user's formula, which may be either or both
 
 
 @functools.lru_cache(maxsize=128)

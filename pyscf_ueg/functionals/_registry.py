@@ -53,8 +53,10 @@ def local_part(value: Any) -> str | Functional:
     if not isinstance(value, str | Functional):
         raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
     local = functional(value)
-    if local.family != "LDA" or local._recipe is BUILT_IN["slater"]._recipe:
-        choices = [name for name, entry in BUILT_IN.items() if entry.family == "LDA" and name != "slater"]
+    if local.family != "LDA" or local._recipe.kind == "exchange":
+        choices = [
+            name for name, entry in BUILT_IN.items() if entry.family == "LDA" and entry._recipe.kind != "exchange"
+        ]
         raise ValueError(
             f"Parameter local must be a local correlation functional, and {local.name} is not. "
             f"Valid choices: {', '.join(choices)}."
@@ -118,4 +120,4 @@ def _from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Fu
 
 
 def user_recipe(name: str, tape: Tape, defaults: dict[str, float]) -> Recipe:
-    return Recipe(name, tape, "User-defined", defaults=defaults)
+    return Recipe(name, tape, "User-defined", defaults=defaults, kind=None)

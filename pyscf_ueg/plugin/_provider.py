@@ -119,11 +119,33 @@ def eval_xc(
 
 
 def is_nlc(xc_code: str) -> bool:
-    # Every SCF asks this, so here a lone ueg_pbe can be told from a plain evaluation of it.
-    name = xc_code.strip().lower().removeprefix("ueg_")
-    if name.upper() in WITH_EXCHANGE_IN_PYSCF:
-        _warn_once({f"xc='ueg_{name}' has no exchange, unlike PySCF's '{name}'. Write '{name},ueg_{name}'."})
+    check_exchange(xc_code)  # every SCF asks this, so here a run can be told from a plain evaluation
     return bool(libxc.is_nlc(plan(xc_code).remainder))
+
+
+@functools.cache
+def libxc_correlation() -> dict[str, int]:
+    """The numbers of Libxc's pure correlation functionals, by their full names."""
+    return {
+        key.lower(): int(number)
+        for key, number in libxc.XC_CODES.items()
+        if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
+    }
+
+
+def check_exchange(xc_code: str) -> None:
+    """Warn if the string is sure to hold no exchange."""
+    ours, remainder, *_ = plan(xc_code)
+    exact, theirs = libxc.parse_xc(remainder)
+    if any(exact[:2]) or any(term._recipe.kind != "correlation" for term in ours.functionals):
+        return
+    if any(factor and number not in libxc_correlation().values() for number, factor in theirs):
+        return
+    name = xc_code.strip(" ,").lower()
+    if (short := name.removeprefix("ueg_")).upper() in WITH_EXCHANGE_IN_PYSCF:
+        _warn_once({f"xc={xc_code!r} has no exchange, unlike PySCF's '{short}'. Write '{short},{name}'."})
+    else:
+        _warn_once({f"xc={xc_code!r} has no exchange, so its energy is far too high. Add one, as in 'b88,{name}'."})
 
 
 def _warn_once(messages: Set[str]) -> None:

@@ -2,6 +2,7 @@
 
 from ._atoms import atom
 from ._correlation import GridDensity, correlation_energy, grid_density
+from ._molecule import read_molecule
 from ._radial import RadialProfile, radial_profile
 from ._reference import ExactEnergy, exact_energy
 from ._sweep import AtomResult, atom_energies
@@ -18,5 +19,6 @@ __all__ = [
     "exact_energy",
     "grid_density",
     "radial_profile",
+    "read_molecule",
     "read_xyz",
 ]

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 from pyscf import gto, scf
 
-from ._species import Species, capacity
+from ..radial._species import Species
+from ._scf import electrons_by_harmonic
 
 # Even-tempered exponents for s, p and d: the smallest, and the largest over Z^2.
 _EXPONENTS = ((0.008, 2e4), (0.02, 25.0), (0.05, 2.0))
 _RATIO = 2.0
 _ANION_EXTRA = 3  # further diffuse functions
-
-# The order in which real orbitals of an open d shell fill, such that one determinant is the Hund's-rule term.
-_D_EG_FIRST, _D_T2G_FIRST = (0, 2, -2, -1, 1), (-2, -1, 1, 0, 2)
 
 
 def _basis(species: Species) -> list[Any]:
@@ -27,26 +25,12 @@ def _basis(species: Species) -> list[Any]:
     return shells
 
 
-def _occupations(species: Species) -> dict[str, tuple[int, int]]:
-    """The up and down electrons of each real spherical harmonic, under PySCF's labels."""
-    occupations = {}
-    for ell, electrons in enumerate(species.configuration):
-        closed, rest = divmod(electrons, capacity(ell))
-        width = 2 * ell + 1
-        order = ((0,), (0, -1, 1), _D_T2G_FIRST if rest % width == 3 else _D_EG_FIRST)[ell]
-        for position, m in enumerate(order if electrons else ()):
-            occupations[f"{'spd'[ell]}{m:+d}"] = (
-                closed + (position < rest),
-                closed + (position + width < rest),
-            )
-    return occupations
-
-
 def atom(species: str) -> Any:
     """The converged PySCF calculation for an atom or ion from H to Xe, such as "Ne", "Li+" or "F-"."""
     parsed = Species.parse(species)
-    occupations = _occupations(parsed)
-    spin = sum(up - down for up, down in occupations.values())
+    if parsed.Z > 54:
+        raise ValueError(f"atom() has a basis for H to Xe, not for {parsed}.")
+    spin = parsed.configuration.unpaired
     mol = gto.M(
         atom=[(parsed.symbol, (0, 0, 0))],
         basis=_basis(parsed),
@@ -56,7 +40,7 @@ def atom(species: str) -> Any:
         verbose=0,
     )
     mf = scf.RHF(mol)
-    mf.irrep_nelec = {label: pair if spin else sum(pair) for label, pair in occupations.items()}
+    mf.irrep_nelec = electrons_by_harmonic(parsed.configuration)
     mf.chkfile, mf.max_cycle = None, 100
     if parsed.charge < 0 and spin:
         # Roothaan's level for an anion's open shell lies above the diffuse empty ones, which defeats DIIS.

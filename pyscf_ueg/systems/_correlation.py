@@ -13,6 +13,7 @@ from .._errors import unknown_name
 from ..functionals._functional import Functional, WeightedSum
 from ..functionals._registry import BUILT_IN_NAMES, DEFINED, functional
 from ..functionals._registry import names as our_names
+from ..plugin._provider import libxc_correlation
 from ._density import Density
 
 Names = str | Functional | Iterable[str | Functional]
@@ -28,6 +29,10 @@ class Term:
     def rung(self) -> str:
         return self.source.family if isinstance(self.source, Functional) else str(libxc.xc_type(self.source))
 
+    @property
+    def kind(self) -> str:
+        return (self.source._recipe.kind or "user-defined") if isinstance(self.source, Functional) else "correlation"
+
     def energy_density(self, rho: np.ndarray) -> np.ndarray:
         """The energy per volume, from an array of `Density.at`."""
         if isinstance(self.source, Functional):
@@ -41,11 +46,7 @@ class Term:
 @functools.cache
 def _libxc_correlation() -> dict[str, int]:
     """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
-    full = {
-        key.lower(): int(number)
-        for key, number in libxc.XC_CODES.items()
-        if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
-    }
+    full = libxc_correlation()
     short = Counter(key.partition("_c_")[2] for key in full)
     return {**{name: number for key, number in full.items() if short[name := key.partition("_c_")[2]] == 1}, **full}
 
@@ -78,6 +79,12 @@ def resolve(names: Names) -> dict[str, Term]:
     if not terms:
         raise ValueError("Name at least one functional.")
     return terms
+
+
+def describe(names: Names) -> str:
+    """A true heading for the energies of these functionals."""
+    kinds = sorted({term.kind for term in resolve(names).values()}, reverse=True)
+    return f"{' and '.join(kinds).capitalize()} energies"
 
 
 def highest_rung(terms: dict[str, Term]) -> str:

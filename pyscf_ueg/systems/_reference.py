@@ -5,7 +5,7 @@ import functools
 from importlib import resources
 from typing import NamedTuple
 
-from ._species import Species
+from ..radial._species import Species
 
 
 class ExactEnergy(NamedTuple):

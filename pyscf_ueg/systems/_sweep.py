@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, as_completed
 from typing import NamedTuple
 
+from ..radial._species import expand
 from ._atoms import atom
 from ._correlation import Names, Term, integrate, resolve
 from ._density import Density
 from ._reference import ExactEnergy, exact_energy
-from ._species import expand
 
 
 class AtomResult(NamedTuple):

@@ -4,7 +4,7 @@ import pytest
 
 import pyscf_ueg
 from pyscf_ueg import systems
-from pyscf_ueg.systems._species import HEAVIEST, Species, expand
+from pyscf_ueg.radial._species import HEAVIEST, Species, expand
 
 from ..support import table
 
@@ -49,7 +49,7 @@ def test_an_open_d_shell(coarse_basis):
     }.items(),
 )  # fmt: skip
 def test_textbook_configurations(species, spd):
-    assert Species.parse(species).configuration == spd
+    assert Species.parse(species).configuration == (*spd, 0)
 
 
 def test_every_configuration_holds_its_electrons():
@@ -59,10 +59,13 @@ def test_every_configuration_holds_its_electrons():
 
 
 def test_ways_to_write_species():
+    assert expand("2 1-3 helium Aluminum Fe(II) Fe^3+ F-1 Na..Mg") == expand("He H Li Al Fe2+ Fe3+ F- Na Mg")
     assert list(map(str, expand("h-LI, f- Mg++ fe+2 Fe2+ He"))) == ["H", "He", "Li", "F-", "Mg2+", "Fe2+"]
 
 
-@pytest.mark.parametrize("text", ["Cs", "X", "H+", "O2-", "Ne-", "Ar-He", "He-", "2", "H2", "", "Li+-"])
+@pytest.mark.parametrize(
+    "text", ["Uue", "X", "H+", "O2-", "Ne-", "Ar-He", "He-", "119", "2+", "Fe(IIII)", "H2", "", "Li+-"]
+)
 def test_bad_species(text):
     with pytest.raises(ValueError, match=r"Unknown species|no electrons|not bound|backwards|at least one"):
         systems.atom_energies(text, "pw")

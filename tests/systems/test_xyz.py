@@ -1,9 +1,12 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from pyscf_ueg.systems import read_xyz
-from pyscf_ueg.systems._xyz import MAX_BYTES, _decode, _parse
+from pyscf_ueg.systems._text import _decode
+from pyscf_ueg.systems._xyz import MAX_BYTES, _parse
 
 PLAIN = "2\nChlorwasserstoff, Länge in Å\nCl 0 0 0\nH 0 0 -1.25\n"
 
@@ -65,6 +68,6 @@ def test_errors_name_the_file_and_the_line(read, content, message):
 def test_damage_gives_atoms_or_a_named_line(junk, position):
     data = PLAIN.encode()
     try:
-        assert len(_parse(_decode(data[:position] + junk + data[position:]))) == 2
+        assert len(_parse(re.split("[\r\n]", _decode(data[:position] + junk + data[position:])), None, []).atoms) == 2
     except ValueError as error:
         assert str(error).startswith("line ")

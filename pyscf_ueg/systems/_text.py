@@ -1,0 +1,39 @@
+"""Reads a user's text file, however it was saved."""
+
+import codecs
+import os
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(([ed]|\*\^)[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+
+
+def read_lines(path: str | os.PathLike[str], limit: int) -> list[str]:
+    with open(path, "rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise ValueError(f"larger than the limit of {limit:,} bytes")
+    return re.split(r"\r{0,2}\n|\r", _decode(data))
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 without a mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    # Only comments and labels may hold more than ASCII, so a wrong code page changes no number.
+    text = data.decode(encoding, errors="replace")
+    return text.replace("\N{MINUS SIGN}", "-").replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a")
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
+
+
+def number(word: str) -> float:
+    """Also with the exponents of Fortran and Mathematica."""
+    return float(word.lower().replace("d", "e").replace("*^", "e"))
