@@ -44,10 +44,12 @@ _NEED_PYSCF = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "systems":
+        return importlib.import_module(".systems", __name__)
     if name not in _NEED_PYSCF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(_NEED_PYSCF[name], __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "systems"})

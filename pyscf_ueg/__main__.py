@@ -1,6 +1,4 @@
-import sys
-
-from .cli._main import main
+from .cli._main import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -1,26 +1,16 @@
 """pyscf-ueg atoms"""
 
-import contextlib
-import multiprocessing
-import os
 import statistics
-import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 
-from pyscf import lib
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
+from ..radial._species import expand
 from ..systems import AtomResult, atom_energies
-from ..systems._correlation import resolve
-from ..systems._species import expand
-from . import _plots
+from ..systems._correlation import describe, resolve
+from . import _plots, _workers
 from ._output import UNITS, Unit, report, write_csv, write_json, write_table
 
 _DEFAULT_SPECIES = "He Li Be N Ne"
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "mean error": statistics.fmean,
     "mean abs error": lambda errors: statistics.fmean(map(abs, errors)),
@@ -45,10 +35,20 @@ def prepare(options: Namespace) -> Callable[[], int]:
             _plots.check_file(path)
 
     def work() -> int:
-        with _executor(min(options.jobs, len(species))) as executor, _progress(len(species)) as progress:
-            results = atom_energies(species, names, executor=executor, progress=progress)
-        done = [result for result in results if result.error is None]
-        _write(options.format, results, done, names, unit)
+        finished: dict[str, AtomResult] = {}
+        try:
+            with _workers.executor(min(options.jobs, len(species))) as pool, _workers.progress(len(species)) as step:
+
+                def keep(result: AtomResult) -> None:
+                    finished[result.species] = result
+                    step(result.species)
+
+                atom_energies(species, names, executor=pool, progress=keep)
+        finally:  # also after Ctrl-C
+            results = [finished[one] for one in species if one in finished]
+            done = [result for result in results if result.error is None]
+            if results:
+                _write(options.format, results, done, names, unit)
         for result in results:
             if result.error:
                 report(f"error: {result.species} failed: {result.error}")
@@ -61,34 +61,15 @@ def prepare(options: Namespace) -> Callable[[], int]:
     return work
 
 
-@contextlib.contextmanager
-def _executor(jobs: int) -> Iterator[Executor | None]:
-    if jobs == 1:
-        yield None
-        return
-    # The workers share this process's threads. They are spawned, since OpenMP does not survive a fork.
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(max(1, lib.num_threads() // jobs))))
-    with ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("spawn")) as pool:
-        yield pool
-
-
-@contextlib.contextmanager
-def _progress(total: int) -> Iterator[Callable[[AtomResult], object]]:
-    """A bar on a terminal, and a line for each atom in a log."""
-    if not sys.stderr.isatty():
-        counter = iter(range(1, total + 1))
-        yield lambda result: print(f"[{next(counter)}/{total}] {result.species}", file=sys.stderr, flush=True)
-        return
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Hartree-Fock", total=total)
-        yield lambda result: bar.update(task, advance=1, description=f"{result.species} done")
-
-
 def _write(form: str, results: Sequence[AtomResult], done: Sequence[AtomResult], names: list[str], unit: Unit) -> None:
     compared = [(result.energies, result.exact.correlation) for result in done if result.exact]
-    errors = {name: [energies[name] - exact for energies, exact in compared] for name in names}
-    summary = {label: [function(errors[name]) for name in names] for label, function in _STATISTICS.items() if compared}
+    exchange = [name for name, term in resolve(names).items() if term.kind == "exchange"]
+    errors = {name: [energies[name] - exact for energies, exact in compared] for name in names if name not in exchange}
+    summary = {
+        label: [function(errors[name]) if name in errors else None for name in names]
+        for label, function in _STATISTICS.items()
+        if compared
+    }
     if form == "csv":
         write_csv(["species", *names], ([x.species, *map(unit.convert, x.energies.values())] for x in done))
     elif form == "json":
@@ -118,7 +99,11 @@ def _write(form: str, results: Sequence[AtomResult], done: Sequence[AtomResult],
         ]
         footer = [[label, "", *(unit.text(e, 4) for e in row)] for label, row in summary.items()]
         if total := sum(exact for _, exact in compared):
-            footer.append(["sum / exact", "", *(f"{1 + sum(errors[name]) / total:.2f}" for name in names)])
+            footer.append(
+                ["sum / exact", "", *(f"{1 + sum(errors[x]) / total:.2f}" if x in errors else "" for x in names)]
+            )
         note = f"Errors are functional minus exact, over {len(compared)} of {len(done)} species." if compared else ""
-        title = f"Correlation energies on Hartree-Fock densities ({unit.label})"
-        write_table(title, ["species", "exact", *names], rows, footer, keys=2, note=note)
+        if exchange:
+            note += f" Exchange energies ({', '.join(exchange)}) are not compared with the exact correlation."
+        title = f"{describe(names)} on Hartree-Fock densities ({unit.label})"
+        write_table(title, ["species", "exact", *names], rows, footer, keys=2, note=note.strip())

@@ -1,8 +1,10 @@
 """The command line's arguments and exit status."""
 
 import argparse
+import atexit
 import importlib
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,9 +12,11 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..kernel._backend import backend
+from . import _typed
 from ._gas import QUANTITIES
 from ._output import UNITS, report
 
+_INTERRUPTED = 130
 _FUNCTIONALS = "pw,gea,mb68,mb,mb_fit,pbe"
 _EXAMPLES = {
     "atoms": """
@@ -35,17 +39,13 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
 
-def _words(text: str) -> list[str]:
-    words = list(dict.fromkeys(text.replace(",", " ").split()))
-    if not words:
-        raise argparse.ArgumentTypeError("give at least one name")
-    return words
+class _Extend(argparse.Action):
+    """An option that may be repeated. The first use replaces the default."""
 
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be a whole number from 1 up, not {text!r}")
-    return int(text)
+    def __call__(self, parser: Any, options: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        before = getattr(options, self.dest)
+        merged = [*([] if before is self.default else before), *values]
+        setattr(options, self.dest, merged if self.type is _typed.numbers else list(dict.fromkeys(merged)))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -68,11 +68,11 @@ def _parser() -> argparse.ArgumentParser:
         if name != "list":
             sub.add_argument(
                 "--unit", type=str.lower, choices=UNITS, default="hartree", metavar="UNIT",
-                help=f"{', '.join(UNITS)} (default: hartree)",
+                help=f"{', '.join(dict.fromkeys(unit.label for unit in UNITS.values()))} (default: hartree)",
             )  # fmt: skip
         if name in ("atoms", "molecule"):
             sub.add_argument(
-                "--functionals", type=_words, default=_FUNCTIONALS, metavar="A,B",
+                "--functionals", type=_typed.words, action=_Extend, default=_FUNCTIONALS, metavar="A,B",
                 help="ours, or Libxc's correlation functionals (default: %(default)s)",
             )  # fmt: skip
         return sub.add_argument
@@ -87,31 +87,44 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="draw one atom's integrands, into FILE or that of --plot",
     )
-    add("--jobs", type=_positive, default=1, metavar="N", help="processes to spread the atoms over")
+    add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the atoms over")
 
     add = command("molecule", "correlation energies of a molecule in an XYZ file")
-    add("file", help="one geometry, in angstrom")
+    add("file", help="one geometry; its comment may state charge, multiplicity and length unit")
     add("--basis", default="def2-tzvp", help="the name of a basis set (default: %(default)s)")
-    add("--charge", type=int, default=0)
-    add("--spin", type=int, help="unpaired electrons, 2S (default: 0 or 1)")
+    add("--charge", type=_typed.charge, help="default: the file's, or 0")
+    add("--spin", type=int, help="unpaired electrons, 2S (default: the file's, a lone atom's, or the lowest)")
+    add("--multiplicity", type=_typed.multiplicity, help="2S + 1, in place of --spin")
+    add("--length-unit", metavar="UNIT", help="angstrom, bohr, nm or pm (default: the file's, or angstrom)")
     add("--xc", help="run Kohn-Sham with this xc string instead of Hartree-Fock")
 
     add = command("gas", "tabulate the uniform electron gas")
-    add("--rs", type=float, nargs="+", default=[1.0, 2.0, 5.0, 10.0], help="Wigner-Seitz radii in bohr")
-    add("--zeta", type=float, nargs="+", default=[0.0], help="spin polarisations")
-    add("--models", type=_words, default="pw,vwn5,rpa", metavar="A,B", help="default: %(default)s")
-    add("--quantity", choices=QUANTITIES, default="eps_c", help="default: %(default)s")
+    add("--rs", type=_typed.numbers, action=_Extend, default=[1.0, 2.0, 5.0, 10.0], help="Wigner-Seitz radii in bohr")
+    add("--zeta", type=_typed.numbers, action=_Extend, default=[0.0], help="spin polarisations")
+    add(
+        "--models", type=_typed.words, action=_Extend, default="pw,vwn5,rpa", metavar="A,B", help="default: %(default)s"
+    )
+    add("--quantity", type=str.lower, choices=QUANTITIES, default="eps_c", help="default: %(default)s")
 
     command("list", "list the functionals")
     return parser
 
 
+def _options(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> argparse.Namespace:
+    options, rest = parser.parse_known_args(_typed.rejoined(arguments or ["atoms"]))
+    if not options.command or (rest and options.command != "atoms") or any(word.startswith("-") for word in rest):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # species on both sides of an option
+        options.species = [*options.species, *rest]
+    return options
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = _parser()
-    options = parser.parse_args(arguments)
-    if options.command is None:
-        options = parser.parse_args(["atoms"])
     try:
+        parser = _parser()
+        if sys.stdout is None:
+            parser.error("standard output is closed, so the results would be lost")
+        options = _options(parser, sys.argv[1:] if arguments is None else arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
             # Each command checks all its input, and only then hands back the long work.
@@ -120,15 +133,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 work = importlib.import_module(f"._{options.command}", __package__).prepare(options)
             except (ValueError, OSError, ImportError) as error:
                 parser.error(str(error))
-            status = work()
-        sys.stdout.flush()
+            try:
+                return int(work())
+            finally:
+                sys.stdout.flush()
     except KeyboardInterrupt:
         report("interrupted")
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as head, has seen enough
+        return 1
+    except (OSError, ValueError, RuntimeError, MemoryError) as error:
+        report(f"error: {str(error) or 'out of memory'}")
+        return 1
+
+
+def run() -> NoReturn:
+    """The command as a process."""
+    if sys.stderr is None:  # print would send the messages to standard output
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is not None:
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = main()
+    if status == _INTERRUPTED:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        atexit._run_exitfuncs()
+        os._exit(status)  # an orderly exit would wait for the thread that is still computing
+    if status:  # what could not be written would fail again at exit, with a traceback
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except (OSError, ValueError, RuntimeError) as error:
-        report(f"error: {error}")
-        return 1
-    return int(status)
+    sys.exit(status)

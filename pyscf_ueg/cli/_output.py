@@ -33,18 +33,28 @@ class Unit(NamedTuple):
 
 _HARTREE, _MILLIHARTREE, _RYDBERG = Unit("hartree", 1.0), Unit("mHa", 1e3), Unit("Ry", 1 / RYDBERG)
 UNITS = {
-    **dict.fromkeys(("hartree", "ha"), _HARTREE),
-    **dict.fromkeys(("millihartree", "mha"), _MILLIHARTREE),
+    **dict.fromkeys(("hartree", "ha", "eh", "au", "a.u.", "hartrees"), _HARTREE),
+    **dict.fromkeys(("millihartree", "mha", "meh"), _MILLIHARTREE),
     **dict.fromkeys(("rydberg", "ry"), _RYDBERG),
     "mry": Unit("mRy", 1e3 / RYDBERG),
     "ev": Unit("eV", constants.value("Hartree energy in eV")),
-    "kcal/mol": Unit("kcal/mol", _JOULES_PER_MOLE / constants.calorie / 1e3),
-    "kj/mol": Unit("kJ/mol", _JOULES_PER_MOLE / 1e3),
+    **dict.fromkeys(("kcal/mol", "kcal"), Unit("kcal/mol", _JOULES_PER_MOLE / constants.calorie / 1e3)),
+    **dict.fromkeys(("kj/mol", "kj"), Unit("kJ/mol", _JOULES_PER_MOLE / 1e3)),
 }
 
 
+def printable(text: str) -> str:
+    """Without the characters that a terminal would obey, or could not encode."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def report(message: str) -> None:
-    print("pyscf-ueg:", *message.split(), file=sys.stderr, flush=True)
+    print("pyscf-ueg:", printable(" ".join(message.split())), file=sys.stderr, flush=True)
+
+
+def csv_text(text: str) -> str:
+    """For text from a file or its name: a spreadsheet would run it if it began like a formula."""
+    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -65,6 +75,7 @@ def write_table(
 ) -> None:
     """Columns that do not fit continue in a further table, after the first `keys` again. Only prose wraps."""
     console = Console(highlight=False, markup=False, emoji=False)
+    sections = tuple([[printable(cell) for cell in row] for row in rows] for rows in sections)
     widths = [
         2 + max(map(len, column)) for column in zip(header, *(row for rows in sections for row in rows), strict=True)
     ]
@@ -73,7 +84,7 @@ def write_table(
         if pages[-1] and not prose and sum(widths[i] for i in (*range(keys), *pages[-1], column)) > console.width:
             pages.append([])
         pages[-1].append(column)
-    console.print(title, style="bold")
+    console.print(printable(title), style="bold")
     for page in pages:
         columns = [*range(keys), *page]
         table = Table(box=box.HORIZONTALS, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..systems import AtomResult, atom, radial_profile
+from ..systems._correlation import describe
 from ._output import Unit, report
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
@@ -52,7 +53,7 @@ def comparison(results: Sequence[AtomResult], names: Sequence[str], unit: Unit, 
         energies = np.array([result.energies[name] for result in results]) * unit.per_hartree
         top.plot(species, -energies, marker=marker, markersize=4, linewidth=1, label=name)
         bottom.plot(species, exact - energies, marker=marker, markersize=4, linewidth=1)
-    top.set(title="Correlation energies on Hartree-Fock densities", ylabel=f"$-E_c$ ({unit.label})")
+    top.set(title=f"{describe(names)} on Hartree-Fock densities", ylabel=f"$-E_c$ ({unit.label})")
     bottom.set_yscale("symlog", linthresh=10 ** round(np.log10(0.01 * unit.per_hartree)))
     bottom.yaxis.set_major_formatter("{x:g}")
     bottom.set(xlabel="species", ylabel=f"error in $-E_c$ ({unit.label})")

@@ -1,6 +1,5 @@
 import csv
 import json
-import shlex
 import sys
 
 import pytest
@@ -8,28 +7,11 @@ from pyscf import dft, gto, scf
 
 import pyscf_ueg
 from pyscf_ueg import systems
-from pyscf_ueg.cli._main import main
 
 from ..support import ROOT, python, table
 
 WATER = ROOT / "examples" / "water.xyz"
 HELIUM = table("computed_atoms_ma_brueckner")[1]  # good to 5e-4
-
-
-@pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "80")
-
-    def run(line):
-        try:
-            status = main(shlex.split(line))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    yield run
-    pyscf_ueg.unregister()
 
 
 def test_the_default_shows_what_the_paper_found(command):
@@ -131,7 +113,17 @@ def test_gas_and_list(command):
         ("molecule WATER --basis WATER", "not a file"),
         ("molecule WATER --xc b88,ueg_mbb", "Did you mean"),
         ("molecule WATER --xc b88,nonsense", "NONSENSE"),
-        ("molecule WATER --xc pbe,ueg_pbe-d3bj", "Cannot use --xc"),
+        ("molecule WATER --xc pbe,ueg_pbe-d3bj", "mf.disp = 'd3bj:pbe'"),
+        ("molecule WATER --xc b88,mb", "Did you mean ueg_mb?"),
+        ("molecule WATER --xc ''", "names exchange and correlation"),
+        ("molecule WATER --xc ,", "names exchange and correlation"),
+        ("molecule WATER --spin 2 --multiplicity 2", "disagree"),
+        ("molecule WATER --multiplicity 0", "from 1 up"),
+        ("molecule WATER --length-unit feet", "Unknown length unit"),
+        ("molecule WATER --charge 0.5", "whole number"),
+        ("molecule WATER WATER", "unrecognized"),
+        ("atoms He --nonsense", "unrecognized"),
+        ("gas --rs 1 two", "must be numbers"),
         ("gas --rs 0", "rs must be positive"),
         ("gas --zeta nan", "zeta must be"),
         ("gas --models pbe", "Unknown model"),
@@ -147,3 +139,60 @@ def test_a_missing_extra_says_how_to_install_it(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     status, _, err = command("atoms He --plot a.png")
     assert (status, "pip install matplotlib" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("gas --rs 1 --rs 2", "gas --rs 1 2"),
+        ("gas --rs 1,2, 5 --zeta -1. -1e-1 --models PW, vwn5", "gas --rs 1 2 5 --zeta -1 -0.1 --models PW,vwn5"),
+        *((f"gas --unit {unit}", "gas --unit hartree") for unit in ("Eh", "au")),
+        ("gas --unit kcal", "gas --unit kcal/mol"),
+        ("atoms 2 --functionals PW, LYP", "atoms He --functionals PW,LYP"),
+        ("atoms --functionals pw lyp 1-2", "atoms H He --functionals pw,lyp"),
+        ("atoms H --functionals pw, helium --functionals mb", "atoms H He --functionals pw,mb"),
+        ("molecule WATER --multiplicity 3", "molecule WATER --spin 2"),
+        ("molecule WATER --multiplicity doublet --charge 1+", "molecule WATER --charge 1"),
+        ("molecule --xc slater, ueg_pw WATER", "molecule WATER --xc slater,ueg_pw"),
+        ("molecule --xc slater, WATER", "molecule WATER --xc slater,"),
+    ],
+)
+def test_arguments_as_people_type_them(command, typed, plain):
+    lines = (x.replace("WATER", f"'{WATER}' --basis sto-3g") + " --format csv" for x in (typed, plain))
+    (status, out, _), (_, expected, _) = map(command, lines)
+    assert (status, out) == (0, expected)
+
+
+def test_repeated_numbers_are_all_kept(command):
+    rows = command("gas --rs 1 --rs 2,5 --zeta -1. --models pw --format csv")[1].splitlines()[1:]
+    assert [row.split(",")[:2] for row in rows] == [[rs, "-1.0"] for rs in ("1.0", "2.0", "5.0")]
+
+
+@pytest.mark.parametrize(
+    ("xc", "warns"), [("ueg_mb", 1), (",lyp+ueg_pw", 1), (",lyp", 1), ("hf,ueg_mb", 0), ("b3lyp", 0)]
+)
+def test_a_run_without_exchange_warns_once(command, tmp_path, xc, warns):
+    (tmp_path / "he.xyz").write_text("He 0 0 0")
+    status, _, err = command(f"molecule he.xyz --basis sto-3g --xc {xc}")
+    assert (status, err.count("has no exchange")) == (0, warns)
+
+
+def test_exchange_is_not_called_correlation(command):
+    assert "exchange: slater" in command(f"molecule '{WATER}' --basis sto-3g --functionals slater")[1]
+    assert command("atoms He --functionals slater")[1].startswith("Exchange energies")
+    statistics = json.loads(command("atoms He --functionals slater,pw --format json")[1])["statistics"]
+    assert [x is None for x in statistics["mean_error"].values()] == [True, False]
+
+
+def test_the_state_and_unit_of_a_file_reach_the_table(command, tmp_path):
+    (tmp_path / "h2.xyz").write_text("2\ncharge=0 multiplicity=3\nH 0 0 0\nH 0 0 1.4")
+    assert "Charge 0, spin 2 (multiplicity 3)" in command("molecule h2.xyz --basis sto-3g")[1]
+    _, out, err = command("molecule h2.xyz --basis sto-3g --length-unit bohr --multiplicity 1")
+    assert ("-1.116714" in out, "states multiplicity 3" in err) == (True, True)  # plain PySCF
+
+
+def test_text_from_a_file_stays_text(command, tmp_path):
+    name = "=[bold]1+1\x1b[2J"
+    (tmp_path / f"{name}.xyz").write_text("He 0 0 0")
+    assert command(f"molecule '{name}.xyz' --basis sto-3g")[1].startswith(r"=[bold]1+1\x1b[2J:")
+    assert "\n'=[bold]1+1" in command(f"molecule '{name}.xyz' --basis sto-3g --format csv")[1]
