@@ -11,9 +11,10 @@ from functools import partial
 import numpy as np
 from pyscf import dft, gto, lib
 from pyscf.dft import libxc, xcfun
+from pyscf.scf import atom_hf
 
 import pyscf_ueg
-from pyscf_ueg import gas
+from pyscf_ueg import gas, systems
 from pyscf_ueg.kernel import _memory
 
 POINTS = 50_000
@@ -172,6 +173,34 @@ def timed_scf(mol, xc, log):
     mf.run()
 
 
+def whole_process(*arguments):
+    """The median time and the peak memory in MB of three new interpreters on one thread."""
+    runs, environment = [], {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    for _ in range(3):
+        start = time.perf_counter()
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        _, status, usage = os.wait4(subprocess.Popen([sys.executable, *arguments], env=environment, **quiet).pid, 0)
+        assert status == 0, arguments
+        runs.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+    return np.median(runs, axis=0)
+
+
+def atoms():
+    table("atom", "solve_atom", "atom", "PySCF's atom_hf")
+    for symbol in "Ne", "Kr":
+        mol = systems.atom(symbol).mol.copy().build(symmetry=False)
+        calls = (
+            partial(systems.solve_atom, symbol),
+            partial(systems.atom, symbol),
+            lambda mol=mol: atom_hf.AtomSphAverageRHF(mol).run(),
+        )
+        row(symbol, *(f"{t:.2f}" for t in interleaved(*(("auto", call) for call in calls), rounds=3)))
+    print()
+    table("command", "seconds", "MB")
+    for species in "H-Ar", "H-Og":
+        row(f"pyscf-ueg atoms {species}", *whole_process("-m", "pyscf_ueg", "atoms", species))
+
+
 def rpa():
     rng = np.random.default_rng(0)
     rs, zeta = 10 ** rng.uniform(-4, 4, 10**4), rng.uniform(0, 1, 10**4)
@@ -181,7 +210,7 @@ def rpa():
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, mb, first_call, scaling, scf, rpa)}
+    sections = {f.__name__: f for f in (kernels, mb, first_call, scaling, scf, atoms, rpa)}
     if sys.argv[1:2] == ["--child"]:
         child(*sys.argv[2:])
     elif set(sys.argv[1:]) - set(sections):

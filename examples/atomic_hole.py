@@ -7,7 +7,7 @@ from scipy.integrate import trapezoid
 from pyscf_ueg import gas, systems
 
 r = np.geomspace(2e-3, 5, 50)
-profile = systems.radial_profile(systems.atom("Ne"), "pw", r)
+profile = systems.radial_profile(systems.solve_atom("Ne"), "pw", r)
 rs = gas.Point(profile.electrons / (4 * np.pi * r**2)).rs
 electrons = trapezoid(r * profile.electrons, np.log(r))
 

@@ -1,6 +1,4 @@
-"""Fit y of the Ma-Brueckner functional to He-Ar, which gives mb_fit. With --heavy, also try it on Ca-Xe."""
-
-import sys
+"""Fit y of the Ma-Brueckner functional to He-Ar, which gives mb_fit. Then try it on Ca-Xe."""
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -9,7 +7,7 @@ from pyscf_ueg import functional, systems
 
 
 def load(atoms):
-    return [(systems.grid_density(systems.atom(x)), systems.exact_energy(x).correlation) for x in atoms.split()]
+    return [(systems.grid_density(systems.solve_atom(x)), systems.exact_energy(x).correlation) for x in atoms.split()]
 
 
 def errors(data, trial):
@@ -36,5 +34,4 @@ fit = least_squares(
 fitted = functional("mb", y=round(fit.x[0], 3))
 print(f"y = {fitted.parameters['y']}")
 report("He-Ar (fitted)", light, fitted)
-if "--heavy" in sys.argv:
-    report("Ca-Xe (not fitted)", load("Ca Zn Kr Sr Pd Cd Xe"), fitted)
+report("Ca-Xe (not fitted)", load("Ca Zn Kr Sr Pd Cd Xe"), fitted)

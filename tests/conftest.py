@@ -36,9 +36,3 @@ def forget_definitions():
     DEFINED.clear()
     for clear_cache in ON_DEFINE:
         clear_cache()
-
-
-@pytest.fixture
-def coarse_basis(monkeypatch):
-    """Makes slow atoms quick."""
-    monkeypatch.setattr("pyscf_ueg.systems._atoms._RATIO", 3.5)

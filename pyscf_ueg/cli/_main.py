@@ -21,7 +21,9 @@ _FUNCTIONALS = "pw,gea,mb68,mb,mb_fit,pbe"
 _EXAMPLES = {
     "atoms": """
   pyscf-ueg atoms He-Ar Kr Li+ F- --functionals pw,mb,pbe,lyp
-  pyscf-ueg atoms H-Ar --jobs 2 --plot atoms.png --format csv > atoms.csv
+  pyscf-ueg atoms H-Og --plot atoms.png --per-electron --format csv > atoms.csv
+  pyscf-ueg atoms He-Ca --electrons 2
+  pyscf-ueg atoms Ne Fe --xc b88,ueg_mb
   pyscf-ueg atoms Ne --radial --plot neon.png""",
     "molecule": """
   pyscf-ueg molecule water.xyz --basis cc-pvtz
@@ -78,7 +80,11 @@ def _parser() -> argparse.ArgumentParser:
         return sub.add_argument
 
     add = command("atoms", "compare functionals with the exact energies of atoms")
-    add("species", nargs="*", help="atoms, ions and ranges from H to Xe (default: He Li Be N Ne)")
+    add("species", nargs="*", help="atoms, ions and ranges from H to Og (default: He Li Be N Ne)")
+    add("--xc", help="use spherical Kohn-Sham densities with this xc string, and show the total energies")
+    add("--spherical", action="store_true", help="average the Hartree-Fock densities of open shells over directions")
+    add("--electrons", type=_typed.positive, metavar="N", help="take each element's ion with N electrons")
+    add("--per-electron", action="store_true", help="plot the energy per electron against Z")
     add("--plot", metavar="FILE", help="draw the comparison into a PNG, PDF or SVG file")
     add(
         "--radial",

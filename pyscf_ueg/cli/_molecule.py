@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pyscf import scf
 
+from ..plugin._checked import CheckedXC
 from ..systems import correlation_energy, read_molecule
 from ..systems._correlation import resolve
 from ..systems._scf import converge, kohn_sham
@@ -22,7 +23,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
     if options.xc is None:
         mf, method = scf.RHF(mol), "ROHF" if mol.spin else "RHF"
     else:
-        mf, method = kohn_sham(mol, options.xc), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
+        mf, method = kohn_sham(mol, CheckedXC(options.xc)), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
 
     def compute() -> tuple[dict[str, float], float]:
         done = converge(mf)

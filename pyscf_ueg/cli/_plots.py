@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..systems import AtomResult, atom, radial_profile
-from ..systems._correlation import describe
+from ..radial._species import NOBLE_GASES, Species
+from ..systems import AtomResult, RadialAtom, radial_profile
 from ._output import Unit, report
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _MARKERS = "osD^v<>PX"
+_MOST_LABELS = 24  # species named along the axis
 
 
 def check_file(path: str) -> None:
@@ -43,31 +44,50 @@ def _save(panel: Any, path: str) -> None:
     report(f"wrote {path}")
 
 
-def comparison(results: Sequence[AtomResult], names: Sequence[str], unit: Unit, path: str) -> None:
+def comparison(
+    results: Sequence[AtomResult], names: Sequence[str], unit: Unit, title: str, per_electron: bool, path: str
+) -> None:
     """Ma and Brueckner's figure 6, and below it the errors on a scale that separates the good functionals."""
-    top, bottom = _two_panels(max(8, 2.5 + 0.27 * len(results)), height_ratios=(3, 2))
-    species = [result.species for result in results]
-    exact = np.array([result.exact.correlation if result.exact else np.nan for result in results]) * unit.per_hartree
-    top.plot(species, -exact, "k*-", markersize=10, label="exact", zorder=3)
-    for name, marker in zip(names, itertools.cycle(_MARKERS)):
-        energies = np.array([result.energies[name] for result in results]) * unit.per_hartree
-        top.plot(species, -energies, marker=marker, markersize=4, linewidth=1, label=name)
-        bottom.plot(species, exact - energies, marker=marker, markersize=4, linewidth=1)
-    top.set(title=f"{describe(names)} on Hartree-Fock densities", ylabel=f"$-E_c$ ({unit.label})")
-    bottom.set_yscale("symlog", linthresh=10 ** round(np.log10(0.01 * unit.per_hartree)))
+    top, bottom = _two_panels(9, height_ratios=(3, 2))
+    against_z = per_electron or len(results) > _MOST_LABELS
+    results = sorted(results, key=lambda x: Species.parse(x.species)) if against_z else results
+    species = [Species.parse(result.species) for result in results]
+    x = [one.Z for one in species] if against_z else list(map(str, species))
+    scale = unit.per_hartree / np.array([one.electrons if per_electron else 1 for one in species])
+    exact = np.array([result.exact.correlation if result.exact else np.nan for result in results]) * scale
+    size = 4 if len(results) <= _MOST_LABELS else 2
+    top.plot(x, -exact, "k*", markersize=4 + 1.5 * size, label="exact", zorder=3)
+    curves = [np.array([result.energies[name] for result in results]) * scale for name in names]
+    for name, energies, marker in zip(names, curves, itertools.cycle(_MARKERS)):
+        top.plot(x, -energies, marker=marker, markersize=size, linewidth=1, label=name)
+        bottom.plot(x, exact - energies, marker=marker, markersize=4, linewidth=1)
+    if np.max(curves) > (highest := -np.min(curves)) > 0:  # the bare gradient term would flatten the rest
+        top.set_ylim(-0.5 * highest, 1.08 * np.nanmax([highest, *-exact]))
+    quantity = "$-E_c/N$" if per_electron else "$-E_c$"
+    top.set(title=title, ylabel=f"{quantity} ({unit.label})")
+    bottom.set_yscale("symlog", linthresh=10 ** round(np.log10((1e-3 if per_electron else 1e-2) * unit.per_hartree)))
     bottom.yaxis.set_major_formatter("{x:g}")
-    bottom.set(xlabel="species", ylabel=f"error in $-E_c$ ({unit.label})")
+    bottom.set(xlabel="nuclear charge $Z$" if against_z else "species", ylabel=f"error in {quantity} ({unit.label})")
+    if against_z:
+        nobles = [Z for Z in NOBLE_GASES if species[0].Z <= Z <= species[-1].Z]
+        ticks = nobles if len(nobles) > 3 else sorted({one.Z for one in species})[:: 1 + len(species) // _MOST_LABELS]
+        bottom.set_xticks(ticks, [f"{Z}\n{Species(Z)}" for Z in ticks])
+    elif max(len(str(one)) for one in species) * len(species) > 60:
+        bottom.tick_params(axis="x", labelrotation=60)
+    if np.isnan(exact).all():
+        bottom.text(0.5, 0.7, "no exact energies for these species", ha="center", transform=bottom.transAxes)
     _save(top, path)
 
 
-def radial(species: str, names: Sequence[str], unit: Unit, path: str) -> None:
+def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> None:
     """Ma and Brueckner's figure 7. On the logarithmic axis, r times an integrand keeps areas true."""
     top, bottom = _two_panels(8, height_ratios=(2, 1))
-    profile = radial_profile(atom(species), names, np.geomspace(2e-3, 15, 400))
+    Z, charge = Species.parse(atom.species)
+    profile = radial_profile(atom, names, np.geomspace(0.02 / Z, 15 / max(1, charge) ** 0.5, 400))
     r = profile.r
     for name, integrand in profile.energies.items():
         top.plot(r, r * integrand * unit.per_hartree, label=name)
-    top.set(title=f"Where the correlation energy of {species} arises", ylabel=rf"$dE_c\,/\,d\ln r$ ({unit.label})")
+    top.set(title=f"Where the correlation energy of {atom.species} arises", ylabel=rf"$dE_c\,/\,d\ln r$ ({unit.label})")
     bottom.plot(r, r * profile.electrons, "k")
     bottom.set(xscale="log", xlim=(r[0], r[-1]), xlabel="$r$ (bohr)", ylabel=r"$dN\,/\,d\ln r$ (electrons)")
     _save(top, path)

@@ -24,7 +24,7 @@ _MGGA_KEYS = (
     "v3rho3 v3rho2sigma v3rhosigma2 v3sigma3 - v3rho2tau - v3rhosigmatau - - v3rhotau2 "
     "- v3sigma2tau - - v3sigmatau2 - - - v3tau3",
 )
-_HEIGHTS = {
+HEIGHTS = {
     "LDA": (1, 4, 5, 6),
     "GGA": (4, 5, 6),
     "MGGA": (5, 6),
@@ -93,7 +93,7 @@ def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float
     if their_rung != "HF":
         test_deriv_order(xc_code, deriv, raise_error=True)
         if their_rung != "MGGA":
-            channels = [channel[: _HEIGHTS[their_rung][0]] for channel in channels]
+            channels = [channel[: HEIGHTS[their_rung][0]] for channel in channels]
         theirs = libxc.eval_xc1(remainder, channels if spin else channels[0], spin, deriv, omega)
         positions = _layout.rows(rung, spin, deriv)
         for row, values in zip(_layout.rows(their_rung, spin, deriv), theirs, strict=True):
@@ -162,8 +162,8 @@ def _channels(rho: Any, spin: int, rung: str) -> list[np.ndarray]:
     array = whole if spin or whole.ndim == 3 else whole[None]
     if array.ndim == 2:
         array = array[:, None]
-    if array.ndim != 3 or len(array) != spin + 1 or array.shape[1] not in _HEIGHTS[rung]:
-        rows = "" if rung == "LDA" else f"{_HEIGHTS[rung][0]}, "
+    if array.ndim != 3 or len(array) != spin + 1 or array.shape[1] not in HEIGHTS[rung]:
+        rows = "" if rung == "LDA" else f"{HEIGHTS[rung][0]}, "
         expected = f"(2, {rows}N)" if spin else f"({rows}N{'' if rows else ','})"
         raise ValueError(f"rho must have shape {expected} for {rung} with spin={spin}; got {whole.shape}.")
     return [array[0], array[1]] if spin else [array[0]]

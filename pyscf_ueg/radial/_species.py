@@ -1,5 +1,6 @@
 """Atoms and ions from H to Og: their names and ground-state configurations."""
 
+import numbers
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -84,8 +85,11 @@ class Species(NamedTuple):
         return (shell.n + 1, 3) if valence_f else (shell.n, 2 * shell.ell)
 
 
-def expand(items: str | Iterable[str | int]) -> list[Species]:
-    """The species in a list, or in text separated by blanks or commas. "He-Ar" is a range of neutral atoms."""
+def expand(items: str | Iterable[str | int], electrons: int | None = None) -> list[Species]:
+    """The species in a list, or in text separated by blanks or commas. "He-Ar" is a range of neutral atoms.
+
+    With `electrons`, each element stands for its ion with that many.
+    """
     species: list[Species] = []
     for word in (items if isinstance(items, str) else " ".join(map(str, items))).replace(",", " ").split():
         if ends := re.fullmatch(r"([A-Za-z]+|\d+)(?:-|\N{EN DASH}|\.\.)((?<!\D-)\d+|[A-Za-z]+)", word):
@@ -97,4 +101,15 @@ def expand(items: str | Iterable[str | int]) -> list[Species]:
             species.append(Species.parse(word))
     if not species:
         raise ValueError("Name at least one atom, ion or range, such as Ne, Li+ or He-Ar.")
-    return list(dict.fromkeys(species))
+    return list(dict.fromkeys(species if electrons is None else (_ion(x, electrons) for x in species)))
+
+
+def _ion(element: Species, electrons: int) -> Species:
+    if not isinstance(electrons, numbers.Integral) or not 1 <= electrons <= HEAVIEST:
+        raise ValueError(f"The number of electrons must be a whole number from 1 to {HEAVIEST}; got {electrons!r}.")
+    if element.charge:
+        raise ValueError(f"With a number of electrons, name elements and not ions such as {element}.")
+    lightest = max(1, electrons - (electrons - 1 not in NOBLE_GASES))
+    if lightest > element.Z:
+        raise ValueError(f"{element} cannot bind {electrons} electrons. That series starts at {Species(lightest)}.")
+    return Species(element.Z, element.Z - electrons)

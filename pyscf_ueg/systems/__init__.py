@@ -1,5 +1,7 @@
 """Atoms and molecules: densities, correlation energies and reference data. Needs PySCF."""
 
+from ..radial._atom import Level, RadialAtom
+from ..radial._solve import solve_atom
 from ._atoms import atom
 from ._correlation import GridDensity, correlation_energy, grid_density
 from ._molecule import read_molecule
@@ -12,6 +14,8 @@ __all__ = [
     "AtomResult",
     "ExactEnergy",
     "GridDensity",
+    "Level",
+    "RadialAtom",
     "RadialProfile",
     "atom",
     "atom_energies",
@@ -21,4 +25,5 @@ __all__ = [
     "radial_profile",
     "read_molecule",
     "read_xyz",
+    "solve_atom",
 ]

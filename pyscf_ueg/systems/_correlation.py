@@ -14,7 +14,7 @@ from ..functionals._functional import Functional, WeightedSum
 from ..functionals._registry import BUILT_IN_NAMES, DEFINED, functional
 from ..functionals._registry import names as our_names
 from ..plugin._provider import libxc_correlation
-from ._density import Density
+from ._density import Density, density_of
 
 Names = str | Functional | Iterable[str | Functional]
 
@@ -34,7 +34,7 @@ class Term:
         return (self.source._recipe.kind or "user-defined") if isinstance(self.source, Functional) else "correlation"
 
     def energy_density(self, rho: np.ndarray) -> np.ndarray:
-        """The energy per volume, from an array of `Density.at`."""
+        """The energy per volume, from an array of `Density`."""
         if isinstance(self.source, Functional):
             zk = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, 0)[0]
         else:
@@ -100,14 +100,14 @@ def integrate(density: Density, terms: dict[str, Term]) -> dict[str, float]:
 
 
 def correlation_energy(obj: Any, names: Names, dm: Any = None, *, grids: Any = None) -> dict[str, float]:
-    """{name: energy in hartree} on the density of a finished HF, KS, MP2, CCSD or CAS calculation.
+    """{name: energy in hartree} on the density of a finished PySCF calculation, or of `solve_atom`.
 
     For a molecule, pass its atomic-orbital density matrix as `dm`. A name of ours, with or without ueg_, or a
     Functional is evaluated by this package; any other name is Libxc's correlation functional. The grid is
     `grids`, or one with the settings of a Kohn-Sham object, or else PySCF's level 4.
     """
     terms = resolve(names)
-    return integrate(Density(obj, dm, grids), terms)
+    return integrate(density_of(obj, dm, grids), terms)
 
 
 class GridDensity(NamedTuple):
@@ -134,7 +134,7 @@ class GridDensity(NamedTuple):
 
 def grid_density(obj: Any, dm: Any = None, *, grids: Any = None) -> GridDensity:
     """Sample a density once, to evaluate many functionals on it. The arguments are those of `correlation_energy`."""
-    weights, blocks = zip(*Density(obj, dm, grids).blocks(), strict=True)
+    weights, blocks = zip(*density_of(obj, dm, grids).blocks(), strict=True)
     rho = np.concatenate(blocks, axis=-1)
     pairs = ((0, 0), (0, 1), (1, 1))[: 2 * len(rho) - 1]
     sigma = np.array([(rho[a, 1:] * rho[b, 1:]).sum(axis=0) for a, b in pairs])

@@ -1,23 +1,44 @@
-"""The density of a finished PySCF calculation, checked and sampled on a grid."""
+"""The density of a finished calculation, checked and sampled on a grid."""
 
 import copy
 import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from pyscf import dft, gto
 
 from .._errors import UEGWarning
+from ..radial._angular import directions
+from ..radial._atom import AtomDensity, RadialAtom
 from ._calculation import electron_count, matrix_of, stored_matrix
 from ._matrices import COUNT_TOLERANCE, checked_argument, checked_result
 
 _GRID_LEVEL = 4
 _ATOM_GRID = (150, 194)  # radial and angular points for a single atom, where they are cheap
+_SPHERE = (10, 20)  # polar and azimuthal points
 _BLOCK_BYTES = 5e7  # for the orbitals and their gradients
 
 
-class Density:
+class Density(Protocol):
+    """Each array of densities is (spins, rows, points), with the rows n, dx, dy, dz, and tau for "MGGA"."""
+
+    def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Weights and densities for an integral over all space, block by block."""
+
+    def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
+        """The weights of some directions, and the densities in all of them for each distance from the atom."""
+
+
+def density_of(obj: Any, dm: Any = None, grids: Any = None) -> Density:
+    if not isinstance(obj, RadialAtom):
+        return _MatrixDensity(obj, dm, grids)
+    if dm is not None or grids is not None:
+        raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")
+    return AtomDensity(obj)
+
+
+class _MatrixDensity:
     """A molecule with one total density matrix or two spin density matrices, in the atomic-orbital basis."""
 
     def __init__(self, obj: Any, dm: Any = None, grids: Any = None) -> None:
@@ -39,19 +60,24 @@ class Density:
         self.matrices = check(self.mol, matrix, self.electrons)
         self._grids = _own_grids(self.mol, obj) if grids is None else _given_grids(self.mol, grids)
 
-    def at(self, coords: np.ndarray, rung: str = "GGA") -> np.ndarray:
-        """(spins, rows, points) with the rows n, dx, dy, dz, and tau for "MGGA"."""
+    def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
+        if self.mol.natm != 1:
+            raise ValueError(f"A radial profile needs one atom; this molecule has {self.mol.natm}.")
+        vectors, weights = directions(*_SPHERE, False)
+        return weights, self._at((self.mol.atom_coord(0) + r[:, None, None] * vectors).reshape(-1, 3), rung)
+
+    def _at(self, coords: np.ndarray, rung: str) -> np.ndarray:
         orbitals = dft.numint.eval_ao(self.mol, coords, deriv=1)
         options = {"xctype": rung, "hermi": 1, "with_lapl": False}
         return np.array([dft.numint.eval_rho(self.mol, orbitals, dm, **options) for dm in self.matrices])
 
     def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Weights and densities, block by block. The electron count is checked after the last."""
+        """The electron count is checked after the last block."""
         grids = self._grids if self._grids.coords is not None else self._grids.build()
         size, electrons = max(256, int(_BLOCK_BYTES / (32 * self.mol.nao))), 0.0
         for start in range(0, len(grids.weights), size):
             weights = grids.weights[start : start + size]
-            rho = self.at(grids.coords[start : start + size], rung)
+            rho = self._at(grids.coords[start : start + size], rung)
             electrons += rho[:, 0].sum(axis=0) @ weights
             yield weights, rho
         if abs(electrons / self.electrons - 1) > COUNT_TOLERANCE:

@@ -9,7 +9,7 @@ from ..radial._species import Species
 
 
 class ExactEnergy(NamedTuple):
-    """Non-relativistic energies in hartree. `uncertainty` is that of rounding, or None if none is known."""
+    """Non-relativistic energies in hartree. `uncertainty` is from rounding or a series, or None if unknown."""
 
     total: float
     hartree_fock: float
@@ -17,7 +17,7 @@ class ExactEnergy(NamedTuple):
 
     @property
     def correlation(self) -> float:
-        return round(self.total - self.hartree_fock, 6)  # the data have six decimals at most
+        return round(self.total - self.hartree_fock, 9)  # the data have nine decimals at most
 
 
 @functools.cache
@@ -30,5 +30,5 @@ def _table() -> dict[str, ExactEnergy]:
 
 
 def exact_energy(species: str) -> ExactEnergy | None:
-    """The published energies of H-Ar, Ca, Zn, Kr, Sr, Pd, Cd or Xe. None for any other atom or ion."""
+    """For H-Ar, eleven heavier closed shells and the two-electron ions. Otherwise None."""
     return _table().get(str(Species.parse(species)))

@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import re
 import warnings
 from typing import Any
 
@@ -10,10 +9,8 @@ import numpy as np
 from pyscf import dft, gto, scf
 
 from .._errors import UEGWarning
-from ..functionals._registry import BUILT_IN_NAMES, names
 from ..plugin._attach import attach
-from ..plugin._provider import check_exchange
-from ..plugin._strings import is_ours
+from ..plugin._checked import CheckedXC
 from ..radial._configuration import LETTERS, Configuration, capacity
 from ._molecule import lone_atom
 
@@ -22,27 +19,15 @@ _DESCENTS = 5
 _SAME_STATE = 1e-6  # hartree; a grid makes turning an open shell cost about this much
 
 
-def kohn_sham(mol: Any, xc: str) -> Any:
-    """RKS or UKS, after checking all that PySCF would refuse only in the middle of the run."""
-    if not isinstance(xc, str) or not re.search("[a-z0-9]", xc, re.IGNORECASE):
-        raise ValueError(f"An xc string names exchange and correlation, as in b88,ueg_mb; got {xc!r}.")
-    if is_ours(xc) and (suffix := re.search(r"-(d[34]\w*)\s*$", xc, re.IGNORECASE)):
-        raise ValueError(
-            f"Cannot use {xc!r}: PySCF looks dispersion parameters up by the whole string. "
-            f"Leave out {suffix[0]}; in Python, set mf.disp = '{suffix[1]}:pbe' or the like."
-        )
+def kohn_sham(mol: Any, xc: CheckedXC) -> Any:
+    """RKS or UKS. A dispersion correction that cannot be computed is refused now, not after the run."""
+    mf = attach(dft.KS(mol), xc.string)
     try:
-        mf = attach(dft.KS(mol), xc)
         if mf.do_disp():
             with contextlib.redirect_stdout(io.StringIO()):  # PySCF 2.6 prints before it raises
                 mf.get_dispersion()
-        else:
-            check_exchange(xc)
-    except (LookupError, ValueError, RuntimeError, AssertionError, ImportError, AttributeError) as error:
-        cause = str(error.args[0]) if error.args else "PySCF refuses it."
-        unknown = set(re.findall(r"\w+", cause.lower())) & set(re.findall(r"\w+", xc.lower()))
-        hints = [f" Did you mean ueg_{name}?" for name in unknown & {*BUILT_IN_NAMES, *names()}]
-        raise ValueError(f"Cannot use {xc!r}: {cause}{''.join(hints) * (type(error) is KeyError)}") from error
+    except (LookupError, ValueError, RuntimeError, ImportError) as error:
+        raise ValueError(f"Cannot use {xc.string!r}: {error}") from error
     return mf
 
 

@@ -2,13 +2,15 @@
 
 import functools
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
 from typing import NamedTuple
 
-from ..radial._species import expand
-from ._atoms import atom
+from ..plugin._checked import CheckedXC
+from ..radial._solve import checked_for_atoms, solve
+from ..radial._species import Species, expand
 from ._correlation import Names, Term, integrate, resolve
-from ._density import Density
+from ._density import density_of
+from ._jobs import outcomes
 from ._reference import ExactEnergy, exact_energy
 
 
@@ -21,10 +23,24 @@ class AtomResult(NamedTuple):
     exact: ExactEnergy | None
     error: str | None = None
 
+    @property
+    def total(self) -> float | None:
+        """The self-consistent energy: that of Hartree-Fock, or with an xc string that of Kohn-Sham."""
+        return self.hartree_fock
 
-def _compute(species: str, terms: dict[str, Term]) -> AtomResult:
-    mf = atom(species)
-    return AtomResult(species, integrate(Density(mf), terms), float(mf.e_tot), exact_energy(species))
+
+class _KohnShamResult(AtomResult):
+    total: float | None = None  # no field, since the tuple must keep its length
+
+
+def _compute(species: Species, terms: dict[str, Term], xc: CheckedXC | None, spherical: bool) -> AtomResult:
+    atom = solve(species, xc)
+    energies = integrate(density_of(atom.spherical() if spherical else atom), terms)
+    if xc is None:
+        return AtomResult(atom.species, energies, atom.energy, exact_energy(atom.species))
+    result = _KohnShamResult(atom.species, energies, None, exact_energy(atom.species))
+    result.total = atom.energy
+    return result
 
 
 def atom_energies(
@@ -33,32 +49,25 @@ def atom_energies(
     *,
     executor: Executor | None = None,
     progress: Callable[[AtomResult], object] | None = None,
+    xc: str | None = None,
+    spherical: bool = False,
+    electrons: int | None = None,
 ) -> list[AtomResult]:
     """Correlation energies on the Hartree-Fock densities of species such as "He-Ar Kr Li+", in that order.
 
+    With `xc` the densities are those of spherical Kohn-Sham. `spherical` averages those of Hartree-Fock over
+    directions. `electrons` turns each element into its ion with that many.
     Bad names fail before any work starts. An atom that fails later is reported in its result, and the others
     are kept. `progress` is called with each result as it arrives.
     """
-    labels, terms = [str(one) for one in expand(species)], resolve(names)
+    chosen = {str(one): one for one in expand(species, electrons)}
+    checked = None if xc is None else checked_for_atoms(xc)
+    compute = functools.partial(_compute, terms=resolve(names), xc=checked, spherical=spherical)
     results: dict[str, AtomResult] = {}
-
-    def collect(label: str, outcome: Callable[[], AtomResult]) -> None:
-        try:
-            results[label] = outcome()
-        except Exception as error:  # also a worker that died
-            results[label] = AtomResult(label, {}, None, exact_energy(label), str(error) or type(error).__name__)
+    for label, outcome in outcomes(compute, chosen, executor):
+        results[label] = (
+            AtomResult(label, {}, None, exact_energy(label), outcome) if isinstance(outcome, str) else outcome
+        )
         if progress:
             progress(results[label])
-
-    if executor is None:
-        for label in labels:
-            collect(label, functools.partial(_compute, label, terms))
-    else:
-        futures = {executor.submit(_compute, label, terms): label for label in labels}
-        try:
-            for future in as_completed(futures):
-                collect(futures[future], future.result)
-        finally:
-            for future in futures:
-                future.cancel()  # after an interrupt, start no more
-    return [results[label] for label in labels]
+    return [results[label] for label in chosen]

@@ -29,8 +29,8 @@ def test_csv_is_signed_in_hartree_and_named_as_typed(command):
     assert len(values[0]) > 15
 
 
-def test_json_with_units_and_a_failure(command, coarse_basis):
-    status, out, err = command("atoms He Be- Li+ --functionals pbe --format json --unit eV")
+def test_json_with_units_and_a_failure(command):
+    status, out, err = command("atoms He Be- Be+ --functionals pbe --format json --unit eV")
     helium, anion, cation = json.loads(out)["atoms"]
     assert (status, cation["exact"], anion["energies"]) == (1, None, {})
     assert "Be- failed" in err
@@ -54,7 +54,13 @@ def test_jobs_in_a_fresh_process():
 
 @pytest.mark.parametrize(
     ("line", "file"),
-    [("He Li+ --plot a.png", "a.png"), ("He --radial --plot b.png", "b.png"), ("--radial He", "He_radial.png")],
+    [
+        ("He Li+ --plot a.png", "a.png"),
+        ("He --radial --plot b.png", "b.png"),
+        ("--radial He", "He_radial.png"),
+        ("H-Li --plot c.png --per-electron", "c.png"),
+        ("Li --xc pbe --radial d.png", "d.png"),
+    ],
 )
 def test_plots(command, tmp_path, line, file):
     pytest.importorskip("matplotlib")
@@ -105,6 +111,11 @@ def test_gas_and_list(command):
         ("atoms Xe --unit cal", "invalid choice"),
         ("atoms Xe --plot a.doc", "must end in|plot' extra"),
         ("atoms Xe --plot nowhere/a.png", "Cannot write|plot' extra"),
+        ("atoms Xe --per-electron", "needs that option"),
+        ("atoms --electrons 2", "needs elements"),
+        ("atoms Xe --xc b88,mb", "Did you mean ueg_mb?"),
+        ("atoms Xe --xc wb97x_v", "VV10"),
+        ("molecule WATER --xc gga_x_lb,", "without an energy"),
         ("atoms Kr Xe --radial", "one atom"),
         ("molecule missing.xyz", "missing.xyz"),
         ("molecule WATER --spin 1", "cannot have spin 1"),
@@ -196,3 +207,27 @@ def test_text_from_a_file_stays_text(command, tmp_path):
     (tmp_path / f"{name}.xyz").write_text("He 0 0 0")
     assert command(f"molecule '{name}.xyz' --basis sto-3g")[1].startswith(r"=[bold]1+1\x1b[2J:")
     assert "\n'=[bold]1+1" in command(f"molecule '{name}.xyz' --basis sto-3g --format csv")[1]
+
+
+def test_self_consistent_atoms_and_series(command):
+    _, out, _ = command("atoms Li-Be --electrons 3 --xc slater,ueg_vwn5 --functionals pw --format csv")
+    header, *rows = csv.reader(out.splitlines())
+    nist = {row["species"]: row["lsd"] for row in table("nist_lda") if row["species"] in ("Li", "Be+")}
+    assert header == ["species", "total", "pw"]
+    assert {row[0]: float(row[1]) for row in rows} == pytest.approx(nist, abs=1e-6)  # its last digit
+    assert "-7.343957" in command("atoms Li --xc slater,ueg_vwn5")[1]
+    plain, even = (command(f"atoms B --functionals pbe {flag}")[1] for flag in ("", "--spherical"))
+    assert ("-0.1137" in plain, "-0.1162" in even, "spherical" in even) == (True,) * 3  # a separate program's
+
+
+def test_a_long_table_repeats_its_header(command):
+    lines = command("atoms H-Rb --electrons 1 --functionals pw")[1].splitlines()
+    assert sum(line.startswith("species") for line in lines) == 3
+
+
+def test_a_plot_per_electron_shows_that(command, monkeypatch):
+    pytest.importorskip("matplotlib")
+    drawn = []
+    monkeypatch.setattr("pyscf_ueg.cli._plots._save", lambda panel, _: drawn.append(panel.lines[-1].get_xydata()))
+    command("atoms He --functionals pbe --plot a.png --per-electron")
+    assert drawn[0].tolist() == [[2, pytest.approx(-HELIUM["pbe"] / 2, abs=3e-4)]]

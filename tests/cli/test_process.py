@@ -40,9 +40,11 @@ def interrupted(*arguments):
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_keeps_the_finished_atoms(jobs):
-    header, *rows = interrupted("atoms", "H-Xe", "--functionals", "pw", "--format", "csv", "--jobs", jobs).splitlines()
-    assert header == "species,pw"
-    assert 0 < len(rows) < 54
+    header, *rows = interrupted(
+        "atoms", "H-Og", "--xc", "tpss", "--functionals", "pw", "--format", "csv", "--jobs", jobs
+    ).splitlines()
+    assert header == "species,total,pw"
+    assert 0 < len(rows) < 118
 
 
 def test_ctrl_c_does_not_wait_for_an_scf(tmp_path):

@@ -32,6 +32,7 @@ SWITCHES = {
     "root of a tail": lambda np, s: np.sqrt(np.exp(-(s**2))),
     "saturated": lambda np, s: (1 - np.tanh(s)) ** 1.5,
     "steep": lambda np, s: s**20 / (1 + s**20) + 1 / (1 + s**50.5) + 1 / (1 + (1 - s) ** 14),
+    "masked": lambda np, s: 1 / (1 + (s < 2) * np.exp(np.clip(s, 0, 700))),
     "clamped root": lambda np, s: np.sqrt(np.maximum(1 - s**2 / 4, 0)),
     "clamped power": lambda np, s: np.maximum(2 - s, 0) ** 0.32 + np.maximum(2 - s, 0) ** s,
     "masked root": lambda np, s: np.sqrt((s < 2) * (4 - s**2) * s),

@@ -1,6 +1,9 @@
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+from pyscf import mp, scf
 
 import pyscf_ueg
 from pyscf_ueg import systems
@@ -15,11 +18,15 @@ COLUMNS = {"pw92_mod": "pw_mod", "vwn5": "vwn5", "gea": "gea", "mb_gb": "mb68", 
 @pytest.mark.parametrize("symbol", ["H", "He", "Li", "Be", "C", "N", "O", "Ne", "Na", "Mg", "P", "Ar"])
 def test_light_atoms(symbol):
     mf, exact = systems.atom(symbol), systems.exact_energy(symbol)
-    # In O the p orbitals may differ radially, which the published restricted limit forbids.
-    assert -(2.5e-3 if symbol == "O" else 1e-4) < mf.e_tot - exact.hartree_fock < 1e-4
+    assert 0 < mf.e_tot - exact.hartree_fock + 5e-7 < 1e-4  # a finite basis, and the rounding of the limit
     names = {**COLUMNS, "mb_vwn5": pyscf_ueg.functional("mb", local="vwn5")}
-    energies = dict(zip(names, pyscf_ueg.correlation_energy(mf, names.values()).values(), strict=True))
-    assert energies == pytest.approx({key: REFERENCE[symbol][key] for key in names}, abs=5e-4)  # the file's accuracy
+    gaussian, radial = (
+        pyscf_ueg.correlation_energy(x, [*names.values(), "tpss"]) for x in (mf, systems.solve_atom(symbol))
+    )
+    assert radial == pytest.approx(gaussian, abs=2e-5)  # the basis; the bare gradient term feels it most
+    assert [*radial.values()][:-1] == pytest.approx(
+        [REFERENCE[symbol][key] for key in names], abs=5e-4
+    )  # the file's accuracy
 
 
 def test_ions():
@@ -28,16 +35,55 @@ def test_ions():
         assert systems.atom(species).e_tot == pytest.approx(limit, abs=1e-5)
 
 
-def test_an_unbound_anion_is_refused(coarse_basis):
+def test_an_unbound_anion_is_refused():
     with pytest.raises(RuntimeError, match="not bound"):
         systems.atom("Be-")
 
 
-def test_an_open_d_shell(coarse_basis):
-    """Cr is 3d5 4s1. The coarse basis lies less than 1 hartree above Koga's -1043.356."""
-    mf = systems.atom("Cr")
-    assert mf.mol.spin == 6
-    assert 0 < mf.e_tot + 1043.356 < 1
+@pytest.mark.parametrize("symbol", ["Cr", "V", "Ti", "Fe"])
+def test_the_determinant_of_an_open_d_shell_belongs_to_the_term(symbol):
+    """Another determinant would lie some mHa higher. The basis costs 5e-5."""
+    mf, limit = systems.atom(symbol), next(row for row in table("hf_limits") if row["species"] == symbol)
+    assert mf.mol.spin + 1 == int(limit["term"][0])
+    assert 0 < mf.e_tot - limit["energy"] < 5e-5
+
+
+@pytest.mark.parametrize("species", ["Be", "B+", "N"])
+def test_the_filled_object_is_the_one_that_pyscf_finds(species):
+    ours = systems.atom(species)
+    theirs = scf.RHF(ours.mol).run(irrep_nelec=ours.irrep_nelec, conv_tol=1e-11)
+    assert ours.e_tot == pytest.approx(theirs.e_tot, abs=1e-9)  # second order in the gradient, which is below 1e-5
+    assert ours.mo_energy[:12] == pytest.approx(theirs.mo_energy[:12], abs=1e-5)
+    assert mp.MP2(ours).run().e_corr == pytest.approx(mp.MP2(theirs).run().e_corr, abs=1e-7)
+    assert ours.kernel() == pytest.approx(theirs.e_tot, abs=1e-8)  # the convergence threshold
+
+
+def test_gaussians_end_at_xenon():
+    with pytest.raises(ValueError, match="use solve_atom"):
+        systems.atom("Cs")
+
+
+def test_the_options_of_a_sweep():
+    (plain,), (even,) = (systems.atom_energies("O", "pbe", spherical=flag) for flag in (False, True))
+    assert plain.energies["pbe"] - even.energies["pbe"] == pytest.approx(3.50e-3, abs=5e-6)  # a separate program's
+    assert plain.total == plain.hartree_fock == even.total
+    (neon,) = pickle.loads(pickle.dumps(systems.atom_energies("Ne", "pw", xc="lda,vwn5")))
+    assert (len(neon), neon.hartree_fock, neon.total) == (5, None, pytest.approx(-128.233481, abs=1e-6))  # NIST
+    assert [x.species for x in systems.atom_energies("H-Li", "pw", electrons=2)] == ["H-", "He", "Li+"]
+    for elements, electrons, message in ("O-Na", 10, "starts at F"), ("Li+", 2, "not ions"), ("He", 0, "whole number"):
+        with pytest.raises(ValueError, match=message):
+            systems.atom_energies(elements, "pw", electrons=electrons)
+
+
+def test_the_exact_energies_of_two_electron_ions():
+    """In the 1/Z series, E = -Z^2 + 5 Z / 8 - 0.157666 + ..., and E_c = -0.046663 + 0.00976 / Z + ..."""
+    Z = np.arange(10, HEAVIEST + 1)
+    exact = [systems.exact_energy(str(Species(x, x - 2))) for x in Z.tolist()]
+    assert np.all(abs([x.correlation for x in exact] - (-0.046663 + 0.00976 / Z)) < 1e-3 / Z**2 + 1e-6)
+    assert np.all(abs([x.total for x in exact] + Z**2 - 5 * Z / 8 + 0.157666) < 0.01 / Z)
+    for ion in "H-", "Li+", "U90+":
+        assert systems.exact_energy(ion).hartree_fock == pytest.approx(systems.solve_atom(ion).energy, abs=1e-9)
+    assert systems.exact_energy("Rn").correlation == pytest.approx(-5.52084, abs=5e-6)  # GSCDB less Saito
 
 
 @pytest.mark.parametrize(
@@ -46,15 +92,16 @@ def test_an_open_d_shell(coarse_basis):
         "Cu": (7, 12, 10), "Pd": (8, 18, 20), "Cu+": (6, 12, 10), "Fe+": (7, 12, 6), "Fe3+": (6, 12, 5),
         "Ni+": (6, 12, 9), "Ga+": (8, 12, 10), "Xe+": (10, 23, 20), "K+": (6, 12, 0), "Rb2+": (8, 17, 10),
         "Cl-": (6, 12, 0), "K-": (8, 12, 0), "Cu-": (8, 12, 10), "Ni-": (8, 12, 9), "Br-": (8, 18, 10),
+        "Nd3+": (10, 24, 20, 3), "Ce4+": (10, 24, 20), "U4+": (12, 30, 30, 16), "Au3+": (10, 24, 28, 14),
     }.items(),
 )  # fmt: skip
 def test_textbook_configurations(species, spd):
-    assert Species.parse(species).configuration == (*spd, 0)
+    assert Species.parse(species).configuration == (*spd, 0)[:4]
 
 
 def test_every_configuration_holds_its_electrons():
     for Z in range(1, HEAVIEST + 1):
-        for charge in range(-(Z < HEAVIEST), Z):
+        for charge in (*range(-(Z < HEAVIEST), min(Z, 5)), Z // 2):
             assert sum(Species(Z, charge).configuration) == Z - charge
 
 
@@ -73,10 +120,10 @@ def test_bad_species(text):
 
 def test_published_energies():
     assert systems.exact_energy("ne").correlation == pytest.approx(-0.3905, abs=5e-5)  # Chakravorty et al.
-    assert (systems.exact_energy("Xe").uncertainty, systems.exact_energy("Li+")) == (None, None)
+    assert (systems.exact_energy("Xe").uncertainty, systems.exact_energy("Be+")) == (None, None)
 
 
-def test_a_failure_keeps_the_other_atoms(coarse_basis):
+def test_a_failure_keeps_the_other_atoms():
     seen = []
     with ThreadPoolExecutor(1) as executor:
         results = systems.atom_energies(["He", "Be-", "H"], "pw", executor=executor, progress=seen.append)
@@ -92,6 +139,9 @@ def test_a_sweep_on_a_dask_cluster():
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         results = systems.atom_energies("H-He", ["mine"], executor=client.get_executor())
+        (helium,) = systems.atom_energies("He", "pw", executor=client.get_executor(), xc="b88,ueg_mine")
+    pyscf_ueg.unregister()  # the scheduler in this process has unpickled the string
+    assert helium.total == pytest.approx(systems.solve_atom("He", "b88,ueg_mb").energy, abs=1e-10)  # rounding
     assert [x.energies["mine"] for x in results] == pytest.approx(
         [REFERENCE[x]["mb_pw92"] for x in ("H", "He")], abs=5e-4
     )

@@ -59,6 +59,7 @@ def test_no_shipped_basis_runs_without_its_potential():
     [
         ("Cu", "cc-pwcvtz-pp", 10),
         ("O", "bfd-vtz", 2),
+        ("O", "qavg-vszps", 2),
         ("H", "ccecp-cc-pvtz", 0),
         ("Cl", "ccecp-he-cc-pvdz", 2),
         ("I", "unc-def2-svp", 28),
@@ -122,3 +123,14 @@ def test_a_second_order_solver_takes_over(monkeypatch):
     monkeypatch.setattr(_scf, "_CYCLES", 1)
     with pytest.raises(RuntimeError, match="did not converge"):
         _scf.converge(scf.RHF(mol).set(conv_tol=1e-14))
+
+
+def test_kohn_sham_starts_from_the_configuration_too():
+    mf = _scf.converge(dft.UKS(molecule("Ni", "6-31g"), "hf"))  # PySCF's own guess ends in 3d9 4s1
+    d = [x[2][-1] == "d" for x in mf.mol.ao_labels(False)]
+    assert (mf.make_rdm1().sum(axis=0) @ mf.get_ovlp()).diagonal()[d].sum() == pytest.approx(8, abs=0.1)
+
+
+def test_pyscf_is_told_of_a_limit_on_memory(monkeypatch):
+    monkeypatch.setattr("pyscf_ueg.systems._molecule.available_megabytes", lambda: 1000)
+    assert molecule("He", "sto-3g").max_memory < 1000
