@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from . import gas
 from ._errors import FormulaError, UEGWarning, UnknownNameError
 from ._version import __version__
-from .functionals._functional import Functional
-from .functionals._registry import define, functional, names
+from .functionals import Functional, define, functional, names
+from .functionals._compose import rs_slope, spin_scaled
 from .kernel._backend import backend
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ __all__ = [
     "gas",
     "names",
     "register",
+    "rs_slope",
+    "spin_scaled",
     "unregister",
 ]
 

@@ -10,6 +10,11 @@ T = TypeVar("T")
 
 LOCK = threading.RLock()  # the package's only lock, so there is no order of locks to get wrong
 _held: list[Any] = []
+_FIRST_PROCESS = os.getpid()
+
+
+def is_child() -> bool:
+    return os.getpid() != _FIRST_PROCESS
 
 
 def _acquire() -> None:

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 import pyscf_ueg
-from pyscf_ueg.functionals._registry import DEFINED, ON_DEFINE
+from pyscf_ueg.functionals._names import set_definitions
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -33,6 +33,4 @@ def registered():
 @pytest.fixture(autouse=True)
 def forget_definitions():
     yield
-    DEFINED.clear()
-    for clear_cache in ON_DEFINE:
-        clear_cache()
+    set_definitions({})

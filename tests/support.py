@@ -62,3 +62,8 @@ def python(*arguments, **options):
     done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def tau_of(rho):
+    """As `Functional.evaluate` takes it, from five rows."""
+    return rho[..., 4, :].T

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from .. import gas
-from ..functionals._registry import functional, names
+from ..functionals import functional, names
 from ..gas._fits import ALIASES
 from ._output import write_csv, write_json, write_table
 

@@ -4,8 +4,8 @@ import dataclasses
 import functools
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -15,32 +15,17 @@ from numpy.typing import ArrayLike
 from .._errors import unknown_name
 from .._forks import cached_property
 from ..gas._arguments import real_array
-from ..gas._point import Point
+from ..gas._fits import FITS
+from ..gas._point import VARIABLES, Point
+from ..gas._recipe import Recipe
 from ..kernel._backend import backend
 from ..kernel._guard import guarded
 from ..kernel._partials import partial
 from ..kernel._tape import Tape
 from ..kernel._trace import PARAMETER, Value, is_traced
 from . import _layout
-from ._citations import Citation
-from ._edges import DENSITY_LIMIT
-from ._kernels import VARIABLES, kernel, parameters_of, trace_formula
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What the functionals that differ only in their parameters have in common."""
-
-    name: str
-    formula: Callable[..., Value] | Tape  # a user's formula is traced once, when it is defined
-    description: str
-    citations: tuple[Citation, ...] = ()
-    libxc: str | None = None
-    defaults: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    positive: tuple[str, ...] = ()  # parameters that must be above zero
-    non_negative: tuple[str, ...] = ()
-    scf_warning: str | None = None
-    kind: str | None = "correlation"  # or "exchange"; None for a user's formula, which may be either or both
+from ._kernels import family_of, kernel, parameters_of, trace_formula
+from ._names import BUILT_IN, look_up
 
 
 @functools.lru_cache(maxsize=128)
@@ -79,40 +64,50 @@ class Functional:
     @property
     def libxc(self) -> str | None:
         """Libxc's name for the same functional, or None."""
-        return None if self._changed else self._recipe.libxc
+        return self._recipe.libxc[0] if self._recipe.libxc and not self._changed else None
 
     @cached_property
     def family(self) -> str:
-        """Either "LDA" or "GGA", by whether the formula uses the gradient."""
-        return "GGA" if "sigma" in self._tape.inputs else "LDA"
+        """One of "LDA", or "GGA" if the formula uses a gradient, or "MGGA" if it uses tau."""
+        return family_of([self._safe_tape()])
+
+    @property
+    def kind(self) -> str | None:
+        """Either "exchange" or "correlation". None for a user's formula, which may be either or both."""
+        return self._recipe.kind
 
     def with_parameters(self, **parameters: Any) -> "Functional":
         """The same formula with other values. A new number compiles nothing."""
         checked = {name: self._checked(name, value) for name, value in parameters.items()}
         return dataclasses.replace(self, _values=tuple({**self.parameters, **checked}.items()))
 
-    def evaluate(self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1) -> dict[str, np.ndarray]:
+    def evaluate(
+        self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1, *, tau: ArrayLike | None = None
+    ) -> dict[str, np.ndarray]:
         """The energy and its derivatives through order `deriv` (at most 4), in Libxc's keys and shapes.
 
         `rho` is (N,) or, with spin, (N, 2). `sigma` is (N,) or (N, 3): the products of gradients up-up,
-        up-down and down-down. Every result is (N, components). "zk" is the energy per electron in hartree;
+        up-down and down-down. `tau` is like `rho`.
+        Every result is (N, components). "zk" is the energy per electron in hartree;
         "vrho", "vsigma", "v2rho2" and the rest are derivatives of the energy per volume.
         """
         _layout.check_order(deriv)
-        spin, rows = self._run(self._safe_tape(), rho, sigma, deriv)
+        spin, rows = self._run(self._safe_tape(), rho, sigma, tau, deriv)
         blocks = _layout.blocks(self.family, spin, deriv)
         return {key: _take(rows, positions).T for key, positions in blocks.items()}
 
-    def parameter_derivatives(self, rho: ArrayLike, sigma: ArrayLike | None = None) -> dict[str, np.ndarray]:
+    def parameter_derivatives(
+        self, rho: ArrayLike, sigma: ArrayLike | None = None, *, tau: ArrayLike | None = None
+    ) -> dict[str, np.ndarray]:
         """d zk / d parameter for each numeric parameter, with the arguments and the shape of `evaluate`'s zk."""
         tape = self._safe_tape(tuple(PARAMETER + name for name in self._numbers))
-        _, rows = self._run(tape, rho, sigma, None)
+        _, rows = self._run(tape, rho, sigma, tau, None)
         used = dict(zip(parameters_of(tape), rows[1:], strict=True))
         return {name: used.get(name, np.zeros_like(rows[0]))[:, None] for name in self._numbers}
 
     def __call__(self, p: Point) -> Value:
         """The bare formula, so that one formula can use another: the energy per electron, without thresholds."""
-        values = {name: getattr(p, name) for name in VARIABLES}
+        values = {name: getattr(p, name) for name in VARIABLES if name in (*VARIABLES[:3], *self._tape.inputs)}
         values.update({PARAMETER + name: value for name, value in self._numbers.items()})
         for value in values.values():
             if is_traced(value):
@@ -127,11 +122,6 @@ class Functional:
     def __repr__(self) -> str:
         return f"<Functional {self.name}{''.join(f' {name}={value}' for name, value in self._values)}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from ._storage import load, state_of
-
-        return load, (state_of(self),)
-
     @property
     def _changed(self) -> dict[str, Any]:
         return {name: value for name, value in self._values if value != self._recipe.defaults[name]}
@@ -142,10 +132,8 @@ class Functional:
 
     @property
     def _local(self) -> "Functional | None":
-        from ._registry import functional
-
         local = self.parameters.get("local")
-        return functional(local) if isinstance(local, str | Functional) else None
+        return BUILT_IN[local] if isinstance(local, str) else local if isinstance(local, Functional) else None
 
     @cached_property
     def _tape(self) -> Tape:
@@ -168,9 +156,7 @@ class Functional:
         if name not in recipe.defaults:
             raise unknown_name(f"parameter of {self.name}", name, recipe.defaults)
         if isinstance(recipe.defaults[name], str):
-            from ._registry import local_part
-
-            return local_part(value)
+            return _local_part(value)
         if is_traced(value):  # a user's formula handing on its own parameter
             return value
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
@@ -181,61 +167,44 @@ class Functional:
             raise ValueError(f"Parameter {name} of {self.name} must be {bound}; got {value!r}.")
         return number
 
-    def _run(self, tape: Tape, rho: ArrayLike, sigma: ArrayLike | None, deriv: int | None) -> tuple[int, np.ndarray]:
+    def _run(
+        self, tape: Tape, rho: ArrayLike, sigma: ArrayLike | None, tau: ArrayLike | None, deriv: int | None
+    ) -> tuple[int, np.ndarray]:
         arrays = [_as_rows("rho", rho)]
         spin, points = len(arrays[0]) - 1, arrays[0].shape[1]
         if spin not in (0, 1):
             raise ValueError(f"rho must have shape (N,), or (N, 2) with spin; got {np.shape(rho)}.")
-        if self.family == "GGA":
-            expected = (points, 3) if spin else (points,)
-            if sigma is None:
-                raise ValueError(f"{self.name} is gradient-corrected and needs sigma, of shape {expected}.")
-            arrays.append(_as_rows("sigma", sigma))
-            if arrays[1].shape != (1 + 2 * spin, points):
-                raise ValueError(f"sigma must have shape {expected} to match rho; got {np.shape(sigma)}.")
+        further = [("sigma", sigma, 1 + 2 * spin), ("tau", tau, 1 + spin)]
+        for name, values, width in further[: _layout.RUNGS.index(self.family) - 1]:
+            expected = (points, width) if spin else (points,)
+            if values is None:
+                raise ValueError(f"{self.name} is of the family {self.family} and needs {name}, of shape {expected}.")
+            arrays.append(_as_rows(name, values))
+            if arrays[-1].shape != (width, points):
+                raise ValueError(f"{name} must have shape {expected} to match rho; got {np.shape(values)}.")
         runner = kernel((tape,), spin, self.family, deriv, False, backend())
-        return spin, runner(arrays, [1.0, *self._arguments(tape)])
+        return spin, runner(arrays, [1.0, *self._arguments(tape)], None)
 
 
-class WeightedSum:
-    """Functionals with factors, run as one kernel so that they share their common parts."""
+def functional(name: str | Functional, /, **parameters: Any) -> Functional:
+    """The functional of this name, in any case and with or without ueg_, with some parameters changed."""
+    if not isinstance(name, str | Functional):
+        raise TypeError(f"A functional is given by its name or as a Functional; got {name!r}.")
+    found = look_up(name) if isinstance(name, str) else name
+    return found.with_parameters(**parameters) if parameters else found
 
-    def __init__(self, terms: Sequence[tuple[float, Functional]]) -> None:
-        self.functionals = [term for _, term in terms]
-        self.family = "GGA" if any(term.family == "GGA" for term in self.functionals) else "LDA"
-        self._tapes = tuple(term._safe_tape() for term in self.functionals)
-        self._arguments = [x for factor, term in terms for x in (factor, *term._arguments(term._safe_tape()))]
-        # The tests show that the built-ins, as they come, are finite at every valid point.
-        self._untested = [term for term in self.functionals if term._is_users or term._changed]
 
-    def rows(self, channels: Sequence[np.ndarray], rung: str, deriv: int) -> np.ndarray:
-        """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz, as far as needed."""
-        height = 4 if self.family == "GGA" else 1
-        runner = kernel(self._tapes, len(channels) - 1, rung, deriv, True, backend())
-        rows = runner([channel[:height] for channel in channels], self._arguments)
-        if self._untested and not np.isfinite(rows).all():
-            self._refuse_failures(rows, [channel[:height] for channel in channels], deriv)
-        return rows
-
-    def _refuse_failures(self, rows: np.ndarray, channels: Sequence[np.ndarray], deriv: int) -> None:
-        valid = np.all([np.all(abs(channel) <= DENSITY_LIMIT / 2, axis=0) for channel in channels], axis=0)
-        failed = np.flatnonzero(valid & ~np.isfinite(rows).all(axis=0))
-        if not len(failed):
-            return
-        point = np.array([channel[:, failed[:1]] for channel in channels])
-        if len(self.functionals) > 1:
-            for term in self._untested:
-                WeightedSum([(1.0, term)]).rows(channels, term.family, deriv)  # raises if it is to blame
-        labels = ("n_up", "n_down") if len(point) == 2 else ("n",)
-        place = [f"{label} = {n:.6g}" for label, n in zip(labels, point[:, 0, 0], strict=True)]
-        if self.family == "GGA":
-            place.append(f"sigma = {(point[:, 1:4].sum(axis=0) ** 2).sum():.6g}")
-        part = "a derivative" if np.isfinite(rows[0, failed[0]]) else "an energy"
+def _local_part(value: Any) -> str | Functional:
+    """Check the parameter `local`. A user's name is resolved now, so that redefining it changes nothing."""
+    if not isinstance(value, str | Functional):
+        raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
+    local = functional(value)
+    if local.family != "LDA" or local.kind == "exchange":
         raise ValueError(
-            f"The functional {' + '.join(map(str, self._untested))} has {part} that is not finite at "
-            f"{', '.join(place)} ({len(failed)} of {len(valid)} points fail). Look for a pole, or for a root or "
-            "logarithm of a value that reaches zero or below."
+            f"Parameter local must be a local correlation functional, and {local.name} is not. "
+            f"Valid choices: {', '.join(FITS)}."
         )
+    return local.name if local == BUILT_IN.get(local.name) else local
 
 
 def _as_rows(name: str, values: ArrayLike) -> np.ndarray:

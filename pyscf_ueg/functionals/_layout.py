@@ -6,6 +6,7 @@ from collections import Counter
 
 MAX_ORDER = 4
 RUNGS = ("HF", "LDA", "GGA", "MGGA")
+HEIGHTS = {"LDA": 1, "GGA": 4, "MGGA": 5}  # the rows n, dx, dy, dz and tau that each rung needs
 
 Row = tuple[int, ...]  # the variables that a row differentiates in; () is the energy per electron
 

@@ -1,22 +1,29 @@
 """How a Functional is pickled. Stored pickles call `load` by this module's name, so it must stay here."""
 
+import copyreg
 from fractions import Fraction
 from typing import Any
 
+from ..gas._point import VARIABLES
 from ..kernel._graph import Instruction
 from ..kernel._tape import Tape
-from ._catalogue import BUILT_IN
+from ._define import user_recipe
 from ._functional import Functional
-from ._registry import user_recipe
+from ._names import BUILT_IN
 
-FORMAT = 1
+FORMAT = 2
+_INPUTS_OF_FORMAT_1 = {"n", "zeta", "sigma", "n_up", "n_down"}  # format 2 adds the other variables of a point
+
+
+def enable_pickling() -> None:
+    copyreg.pickle(Functional, lambda functional: (load, (state_of(functional),)))
 
 
 def state_of(functional: Functional) -> dict[str, Any]:
     """Plain data: a built-in by its name, a user's formula as its tape, so that even a lambda travels."""
     recipe = functional._recipe
     state = {
-        "format": FORMAT,
+        "format": 1,
         "name": functional.name,
         "base": recipe.name,
         "values": dict(functional.parameters),
@@ -24,6 +31,8 @@ def state_of(functional: Functional) -> dict[str, Any]:
     if isinstance(tape := recipe.formula, Tape):
         nodes = [(op, args, x.as_integer_ratio() if op == "rational_power" else x) for op, args, x in tape.nodes]
         state.update(nodes=nodes, outputs=tape.outputs, defaults=dict(recipe.defaults))
+        if tape.inputs.keys() & set(VARIABLES) - _INPUTS_OF_FORMAT_1:
+            state["format"] = 2
     return state
 
 

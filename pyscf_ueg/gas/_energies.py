@@ -14,8 +14,9 @@ from ..kernel._tape import trace
 from ..kernel._trace import is_traced
 from . import _dpi, _pade, _rpa
 from ._arguments import Real, checked, result
-from ._fits import FITS, Formula, canonical, exchange, kinetic
+from ._fits import FITS, canonical, exchange, kinetic
 from ._point import Point
+from ._recipe import Formula
 
 Model = str | Formula
 Energy = Callable[[np.ndarray, np.ndarray, Orders], np.ndarray]  # a derivative in rs and zeta
@@ -70,7 +71,7 @@ def _energy(model: Model) -> Energy:
     if callable(model):
         return _of_formula(model, guard=True)
     name = _name(model)
-    return _NUMERICAL.get(name) or _of_built_in(FITS[name])
+    return _NUMERICAL.get(name) or _of_built_in(FITS[name].formula)
 
 
 def _closed_form(rs: ArrayLike, zeta: ArrayLike, formula: Formula) -> Real:
@@ -93,7 +94,7 @@ def eps_kin(rs: ArrayLike, zeta: ArrayLike = 0.0) -> Real:
 def eps_c(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
     """The correlation energy per electron. With one of the fits as `model`, a formula can call it."""
     if is_traced(rs, zeta):
-        formula = model if callable(model) else FITS.get(_name(model))
+        formula = model if callable(model) else getattr(FITS.get(_name(model)), "formula", None)
         if formula is None:
             raise FormulaError(f"A formula cannot use the numerical model {model!r}. Use a fit: {', '.join(FITS)}.")
         return _closed_form(rs, zeta, formula)

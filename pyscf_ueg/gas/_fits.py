@@ -1,7 +1,6 @@
 """Closed formulas for the energy per electron of the uniform gas, in hartree."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +9,7 @@ from .._errors import UnknownNameError
 from ..kernel._trace import Value, branch, horner
 from . import _vwn as vwn
 from ._point import F_CURVATURE, RYDBERG, Point
-
-Formula = Callable[..., Value]
+from ._recipe import Citation, Formula, Recipes
 
 
 def exchange(p: Point) -> Value:
@@ -20,7 +18,7 @@ def exchange(p: Point) -> Value:
 
 
 def kinetic(p: Point) -> Value:
-    return 3 / 10 * p.kf**2 * p.s5
+    return p.tau_unif / p.n
 
 
 @dataclass(frozen=True)
@@ -120,12 +118,6 @@ class TwoCurves:
         return vwn.join_like_exchange(p, self.para(p.rs), self.ferro(p.rs))
 
 
-def wigner(p: Point, a: Value = 0.44, b: Value = 7.8) -> Value:
-    """Wigner's -a / (rs + b), times Libxc's 1 - zeta^2. Written in the minority density, no slope cancels."""
-    minority = np.minimum(p.n_up, p.n_down)
-    return -4 * a * minority * (1 - minority / p.n) / (p.rs + b) / p.n
-
-
 def gell_mann_brueckner(p: Point) -> Value:
     """Ma and Brueckner eq 3.16. It has no spin dependence, and turns positive at rs = 4.6805."""
     return PZ_PARA.A * np.log(p.rs) + PZ_PARA.B
@@ -136,28 +128,66 @@ PZ_FERRO = PZCurve(-0.0843, 1.3981, 0.2611, A=0.01555, B=-0.0269, C=0.0007, D=-0
 PZ = TwoCurves(PZ_PARA, PZ_FERRO)
 _HL = HLCurve(C=0.045, r=21)
 
-FITS: dict[str, Formula] = {
-    "vwn_1": vwn.VWNModel(stiffness=None),
-    "vwn_2": vwn.form_2,
-    "vwn_3": vwn.form_3,
-    "vwn_4": vwn.VWNModel(stiffness=vwn.STIFFNESS_RPA),
-    "vwn5": vwn.VWNModel(),
-    "vwn_rpa": vwn.VWNModel(vwn.PARA_RPA, vwn.FERRO_RPA, None),
-    "vwn5_rpa": vwn.VWNModel(vwn.PARA_RPA, vwn.FERRO_RPA, vwn.STIFFNESS_RPA),
-    "pw": PW,
-    "pw_mod": PW_MOD,
-    "pw_rpa": PW_RPA,
-    "pz": PZ,
-    "pz_mod": TwoCurves(
+FITS = Recipes()
+
+_VWN = Citation("S. H. Vosko, L. Wilk, and M. Nusair", "Can. J. Phys. 58, 1200 (1980)", "10.1139/p80-159")
+FITS.add("vwn_1", "VWN form I", _VWN, libxc=("LDA_C_VWN_1", 28))(vwn.VWNModel(stiffness=None))
+FITS.add("vwn_2", "VWN form II", _VWN, libxc=("LDA_C_VWN_2", 29))(vwn.form_2)
+FITS.add("vwn_3", "VWN form III", _VWN, libxc=("LDA_C_VWN_3", 30))(vwn.form_3)
+FITS.add("vwn_4", "VWN form IV", _VWN, libxc=("LDA_C_VWN_4", 31))(vwn.VWNModel(stiffness=vwn.STIFFNESS_RPA))
+FITS.add("vwn5", "VWN form V, the recommended one", _VWN, libxc=("LDA_C_VWN", 7))(vwn.VWNModel())
+_RPA = vwn.VWNModel(vwn.PARA_RPA, vwn.FERRO_RPA, vwn.STIFFNESS_RPA)
+FITS.add("vwn_rpa", "VWN's RPA fits joined by eq 3.1", _VWN, libxc=("LDA_C_VWN_RPA", 8))(replace(_RPA, stiffness=None))
+FITS.add("vwn5_rpa", "VWN's RPA fits joined by eq 3.2", _VWN)(_RPA)
+
+_PW92 = Citation("J. P. Perdew and Y. Wang", "Phys. Rev. B 45, 13244 (1992)", "10.1103/PhysRevB.45.13244")
+FITS.add("pw", "Perdew-Wang 1992", _PW92, libxc=("LDA_C_PW", 12))(PW)
+FITS.add("pw_mod", "PW92 with more digits, as in PBE", _PW92, libxc=("LDA_C_PW_MOD", 13))(PW_MOD)
+FITS.add("pw_rpa", "Perdew and Wang's fit to the RPA", _PW92, libxc=("LDA_C_PW_RPA", 25))(PW_RPA)
+
+_PZ81 = Citation("J. P. Perdew and A. Zunger", "Phys. Rev. B 23, 5048 (1981)", "10.1103/PhysRevB.23.5048")
+FITS.add("pz", "Perdew-Zunger 1981", _PZ81, libxc=("LDA_C_PZ", 9))(PZ)
+FITS.add("pz_mod", "PZ81 made continuous at rs = 1", _PZ81, libxc=("LDA_C_PZ_MOD", 10))(
+    TwoCurves(
         replace(PZ_PARA, C=0.0020191519406228, D=-0.0116320663789130),
         replace(PZ_FERRO, C=0.00069255121311694, D=-0.00480126353790614),
+    )
+)
+
+_VBH = Citation("U. von Barth and L. Hedin", "J. Phys. C 5, 1629 (1972)", "10.1088/0022-3719/5/13/012")
+FITS.add("vbh", "von Barth-Hedin", _VBH, libxc=("LDA_C_VBH", 17))(TwoCurves(HLCurve(0.0504, 30), HLCurve(0.0254, 75)))
+
+_GL = Citation("O. Gunnarsson and B. I. Lundqvist", "Phys. Rev. B 13, 4274 (1976)", "10.1103/PhysRevB.13.4274")
+FITS.add("gl", "Gunnarsson-Lundqvist", _GL, libxc=("LDA_C_GL", 5))(
+    TwoCurves(HLCurve(0.0666, 11.4), HLCurve(0.0406, 15.9))
+)
+
+_HL71 = Citation("L. Hedin and B. I. Lundqvist", "J. Phys. C 4, 2064 (1971)", "10.1088/0022-3719/4/14/022")
+FITS.add("hl", "Hedin-Lundqvist, no spin dependence", _HL71, libxc=("LDA_C_HL", 4))(TwoCurves(_HL, _HL))
+
+FITS.add(
+    "jmw",
+    "Janak-Moruzzi-Williams",
+    Citation(
+        "J. F. Janak, V. L. Moruzzi, and A. R. Williams", "Phys. Rev. B 12, 1257 (1975)", "10.1103/PhysRevB.12.1257"
     ),
-    "vbh": TwoCurves(HLCurve(C=0.0504, r=30), HLCurve(C=0.0254, r=75)),
-    "gl": TwoCurves(HLCurve(C=0.0666, r=11.4), HLCurve(C=0.0406, r=15.9)),
-    "hl": TwoCurves(_HL, _HL),
-    "jmw": TwoCurves(_HL, HLCurve(C=_HL.C / 2, r=_HL.r * 2 ** (4 / 3))),  # the ferro curve by RPA scaling
-    "wigner": wigner,
-}
+)(TwoCurves(_HL, HLCurve(C=_HL.C / 2, r=_HL.r * 2 ** (4 / 3))))  # the ferro curve by RPA scaling
+
+
+@FITS.add(
+    "wigner",
+    "Wigner, times 1 - zeta^2",
+    Citation("E. Wigner", "Trans. Faraday Soc. 34, 678 (1938)", "10.1039/TF9383400678"),
+    Citation("P. A. Stewart and P. M. W. Gill", "J. Chem. Soc. Faraday Trans. 91, 4337 (1995)", "10.1039/FT9959104337"),
+    libxc=("LDA_C_WIGNER", 2),
+    positive=("a", "b"),
+)
+def wigner(p: Point, a: Value = 0.44, b: Value = 7.8) -> Value:
+    """Wigner's -a / (rs + b), times Libxc's 1 - zeta^2. Written in the minority density, no slope cancels."""
+    minority = np.minimum(p.n_up, p.n_down)
+    return -4 * a * minority * (1 - minority / p.n) / (p.rs + b) / p.n
+
+
 ALIASES = {"vwn": "vwn5", "vwn_5": "vwn5", "pw92": "pw", "pz81": "pz"}
 AMBIGUOUS = "vwn3"
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._errors import unknown_name
 from .._forks import cached_property
 from ..kernel._trace import Value
 
@@ -13,6 +14,21 @@ F_CURVATURE = 4 / (9 * (2 ** (1 / 3) - 1))  # f''(0)
 RYDBERG = 0.5  # hartree
 _UNIT_SPHERE = 4 * math.pi / 3
 
+# What a functional can depend on. All else is derived from these.
+VARIABLES = (
+    "n",
+    "zeta",
+    "sigma",
+    "n_up",
+    "n_down",
+    "sigma_up",
+    "sigma_mixed",
+    "sigma_down",
+    "tau",
+    "tau_up",
+    "tau_down",
+)
+
 
 class Point:
     """The density at a point, in atomic units. Each attribute is a number, an array or a traced value.
@@ -20,10 +36,15 @@ class Point:
     n       total density
     zeta    spin polarisation (n_up - n_down) / n
     sigma   squared gradient of the total density
+
+    Keywords give the other VARIABLES. Those left out are as in a gas whose polarisation does not vary.
     """
 
-    def __init__(self, n: Value, zeta: Value = 0.0, sigma: Value = 0.0) -> None:
+    def __init__(self, n: Value, zeta: Value = 0.0, sigma: Value = 0.0, **others: Value) -> None:
         self.n, self.zeta, self.sigma = n, zeta, sigma
+        for name in others.keys() - VARIABLES:
+            raise unknown_name("variable of a point", name, VARIABLES)
+        vars(self).update(others)
 
     @classmethod
     def from_rs(cls, rs: Value, zeta: Value = 0.0) -> "Point":
@@ -99,3 +120,49 @@ class Point:
     def t(self) -> Value:
         """Reduced gradient |grad n| / (2 g ks n)."""
         return np.sqrt(self.sigma) * (1 / (2 * self.ks * self.n) / self.g)
+
+    @cached_property
+    def sigma_up(self) -> Value:
+        return self.sigma * (1 + self.zeta) ** 2 / 4
+
+    @cached_property
+    def sigma_mixed(self) -> Value:
+        """grad n_up . grad n_down."""
+        return self.sigma * (1 + self.zeta) * (1 - self.zeta) / 4
+
+    @cached_property
+    def sigma_down(self) -> Value:
+        return self.sigma * (1 - self.zeta) ** 2 / 4
+
+    @cached_property
+    def tau(self) -> Value:
+        """Kinetic energy per volume: half the sum of the squared gradients of the orbitals."""
+        return self.tau_unif
+
+    @cached_property
+    def tau_up(self) -> Value:
+        return self.tau * self.ku**5 / (2 * self.s5)
+
+    @cached_property
+    def tau_down(self) -> Value:
+        return self.tau * self.kd**5 / (2 * self.s5)
+
+    @cached_property
+    def tau_unif(self) -> Value:
+        """tau of the uniform gas with this polarisation."""
+        return 3 / 10 * self.kf**2 * self.n * self.s5
+
+    @cached_property
+    def tau_w(self) -> Value:
+        """Von Weizsaecker's tau, that of one orbital."""
+        return self.sigma / (8 * self.n)
+
+    @cached_property
+    def alpha(self) -> Value:
+        """0 for one orbital, and 1 for the uniform gas."""
+        return (self.tau - self.tau_w) / self.tau_unif
+
+    @cached_property
+    def z(self) -> Value:
+        """1 for one orbital, and 0 for the uniform gas."""
+        return self.tau_w / self.tau

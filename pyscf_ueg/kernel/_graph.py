@@ -50,6 +50,10 @@ class Graph:
             self.nodes.append(instruction)
         return index
 
+    def alias(self, op: str, x: int, cheaper: int) -> None:
+        """From now on, op(x) is this other node."""
+        self._indices.setdefault(Instruction(op, (x,)), cheaper)
+
     def constant(self, number: float) -> int:
         return self.node("constant", (), float(number))
 
@@ -75,6 +79,8 @@ class Graph:
         if op in ("logical_and", "logical_or") and numbers != [None, None]:
             known, other = args if numbers[1] is None else args[::-1]
             return other if (known == self.zero) == (op == "logical_or") else known
+        if op in ("logical_and", "logical_or") and args[0] == args[1]:
+            return args[0]
         if op in ("add", "subtract", "multiply"):
             simplify: Callable[..., int] = getattr(self, op)
             return simplify(*args)
@@ -196,6 +202,10 @@ class SymbolicGraph(Graph):
         """The bases that stand under a square root among the factors of x."""
         powers = (self.nodes[factor] for factor in self._factors(x))
         return {args[0] for op, args, p in powers if op == "rational_power" and p.denominator % 2 == 0}
+
+    def stays_whole(self, x: int) -> bool:
+        """Whether what is built on x always goes through x. Powers and some products are merged with their parts."""
+        return self.nodes[x].op != "rational_power" and self.split_scale(x)[1] == x and not self._square_roots(x)
 
     def _multiply_variables(self, a: int, b: int) -> int:
         (scale_a, x), (scale_b, y) = self.split_scale(a), self.split_scale(b)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._graph import CONDITIONS, UFUNCS
 from ._memory import CACHE_LINE, empty
-from ._program import Program
+from ._program import Program, Team
 
 _BLOCK = 8192
 
@@ -51,7 +51,9 @@ class NumpyRunner:
             if op != "input":
                 self._steps.append((_IN_PLACE[op], (*args, index)))
 
-    def __call__(self, arrays: Sequence[np.ndarray], parameters: Sequence[float]) -> np.ndarray:
+    def __call__(
+        self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
+    ) -> np.ndarray:
         tape, points = self._program.tape, arrays[0].shape[1]
         out = empty(len(tape.outputs), points)
         rows = {

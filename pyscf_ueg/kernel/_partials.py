@@ -17,7 +17,7 @@ def partials_program(tape: Tape, names: Sequence[str], orders: Sequence[Orders])
     """A program for the listed derivatives, with one array for each name. Omitted orders are zero."""
     graph, machine = SymbolicGraph(), Graph()
     (value,) = tape.replay(graph, dict(zip(names, inputs(graph, names), strict=True)))
-    derivatives = Derivatives(graph, names)
+    derivatives = Derivatives(graph, [graph.input(name) for name in names])
     rows = [derivatives.partial(value, (*order, *[0] * (len(names) - len(order)))) for order in orders]
     lowered = Tape.of(graph, rows).replay(machine, dict(zip(names, inputs(machine, names), strict=True)))
     return Program(Tape.of(machine, lowered), tuple((name,) for name in names))

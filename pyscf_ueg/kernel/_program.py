@@ -7,8 +7,10 @@ import numpy as np
 
 from ._tape import Tape
 
-# Takes one 2-D real array for each group of inputs, and the parameters. Returns (outputs, points).
-Runner = Callable[[Sequence[np.ndarray], Sequence[float]], np.ndarray]
+# Calls a native function with one argument on each of its threads, given both addresses.
+Team = Callable[[int, int], None]
+# Takes one 2-D real array for each group of inputs, the parameters, and threads that it may use.
+Runner = Callable[[Sequence[np.ndarray], Sequence[float], Team | None], np.ndarray]  # returns (outputs, points)
 
 
 @dataclass(frozen=True)

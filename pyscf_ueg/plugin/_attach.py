@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from pyscf.dft import libxc
 
 from .._errors import UEGWarning
-from ..functionals._functional import Functional
-from ..functionals._registry import DEFINED, define
+from ..functionals import Functional, define, definitions
 from ..gas._fits import canonical
 from . import _provider
 from ._seam import dispatcher, register
@@ -43,17 +42,17 @@ class Provider:
         return noting
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, ([DEFINED[name] for name in sorted(self._names) if name in DEFINED],)
+        return restore, ([x for name, x in sorted(definitions().items()) if name in self._names],)
 
 
-def restore(definitions: list[Functional]) -> Provider:
+def restore(stored: list[Functional]) -> Provider:
     register()
-    for definition in definitions:
-        if DEFINED.get(definition.name, definition) != definition:
+    for definition in stored:
+        if definitions().get(definition.name, definition) != definition:
             message = f"Unpickling replaced this process's ueg_{definition.name} with the stored definition."
             warnings.warn(message, UEGWarning, stacklevel=2)
         define(definition.name, definition)
-    return Provider({definition.name for definition in definitions})
+    return Provider({definition.name for definition in stored})
 
 
 def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:

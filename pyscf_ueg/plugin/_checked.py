@@ -7,9 +7,10 @@ import numpy as np
 from pyscf import lib
 from pyscf.dft import libxc
 
-from ..functionals._registry import BUILT_IN_NAMES, names
+from ..functionals import is_known
+from ..functionals._layout import HEIGHTS
 from ._attach import Provider
-from ._provider import HEIGHTS, check_exchange
+from ._provider import check_exchange
 from ._strings import is_ours, parse
 
 _HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
@@ -39,12 +40,12 @@ class CheckedXC:
         except (LookupError, ValueError, RuntimeError, AssertionError, AttributeError) as error:
             cause = str(error.args[0]) if error.args else "PySCF refuses it."
             unknown = set(re.findall(r"\w+", cause.lower())) & set(re.findall(r"\w+", string.lower()))
-            hints = [f" Did you mean ueg_{name}?" for name in unknown & {*BUILT_IN_NAMES, *names()}]
+            hints = [f" Did you mean ueg_{name}?" for name in unknown if is_known(name)]
             raise ValueError(f"Cannot use {string!r}: {cause}{''.join(hints) * (type(error) is KeyError)}") from error
 
     def evaluate(self, rho: np.ndarray) -> np.ndarray:
         """The rows of `eval_xc1` through order 1, from (spins, 5, points)."""
-        needed = np.ascontiguousarray(rho[:, : HEIGHTS[self.rung][0]])
+        needed = np.ascontiguousarray(rho[:, : HEIGHTS[self.rung]])
         return self._provider.eval_xc1(self.string, needed if len(rho) == 2 else needed[0], len(rho) - 1, 1)
 
 

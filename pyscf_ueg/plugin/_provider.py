@@ -9,11 +9,11 @@ import numpy as np
 from pyscf.dft import libxc
 
 from .._errors import UEGWarning
-from ..functionals import _layout
-from ..functionals._functional import WeightedSum
-from ..functionals._registry import ON_DEFINE, functional
+from ..functionals import WeightedSum, _layout, definitions, functional, revision
+from ..functionals._layout import HEIGHTS
 from ..gas._arguments import real_array
-from ._strings import WITH_EXCHANGE_IN_PYSCF, parse
+from ._strings import parse
+from ._threads import team
 
 warned: set[str] = set()
 
@@ -24,11 +24,7 @@ _MGGA_KEYS = (
     "v3rho3 v3rho2sigma v3rhosigma2 v3sigma3 - v3rho2tau - v3rhosigmatau - - v3rhotau2 "
     "- v3sigma2tau - - v3sigmatau2 - - - v3tau3",
 )
-HEIGHTS = {
-    "LDA": (1, 4, 5, 6),
-    "GGA": (4, 5, 6),
-    "MGGA": (5, 6),
-}  # the rows that rho may have; the first is needed
+_WITH_EXCHANGE_IN_PYSCF = ("pbe", "pw91", "r2scan")  # unless they stand right of a comma
 
 
 class Plan(NamedTuple):
@@ -38,20 +34,24 @@ class Plan(NamedTuple):
     remainder: str
     their_rung: str  # "HF" if Libxc has nothing to evaluate
     rung: str
-    scf_warnings: frozenset[str]
+
+
+def plan(xc_code: str) -> Plan:
+    return _plan(xc_code, revision())
 
 
 @functools.lru_cache(maxsize=256)
-def plan(xc_code: str) -> Plan:
-    names, remainder = parse(xc_code)
+def _plan(xc_code: str, _revision: int) -> Plan:
+    names, remainder, left_of_comma = parse(xc_code)
+    for name in map(str.lower, left_of_comma):
+        if name in _WITH_EXCHANGE_IN_PYSCF and name not in definitions():
+            raise ValueError(
+                f"ueg_{name} is correlation only, but stands left of the comma in {xc_code!r}. "
+                f"For the whole functional write 'ueg_{name}_x,ueg_{name}'."
+            )
     ours = WeightedSum([(factor, functional(name)) for factor, name in names])
     their_rung = libxc.xc_type(remainder)
-    rung = max(their_rung, ours.family, key=_layout.RUNGS.index)
-    messages = (term._recipe.scf_warning for term in ours.functionals)
-    return Plan(ours, remainder, their_rung, rung, frozenset(filter(None, messages)))
-
-
-ON_DEFINE.append(plan.cache_clear)
+    return Plan(ours, remainder, their_rung, max(their_rung, ours.family, key=_layout.RUNGS.index))
 
 
 def xc_type(xc_code: str) -> str:
@@ -83,17 +83,16 @@ def xc_reference(xc_code: str) -> list[str]:
 
 def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float | None = None) -> np.ndarray:
     _layout.check_order(deriv)
-    ours, remainder, their_rung, rung, scf_warnings = plan(xc_code)
+    ours, remainder, their_rung, rung = plan(xc_code)
     spin = int(spin > 0)
     channels = _channels(rho, spin, rung)
-    if deriv and scf_warnings:
-        _warn_once(scf_warnings)
-    out = ours.rows(channels, rung, deriv)
+    if deriv and ours.scf_warnings:
+        _warn_once(ours.scf_warnings)
+    out = ours.rows(channels, rung, deriv, team())
 
     if their_rung != "HF":
         test_deriv_order(xc_code, deriv, raise_error=True)
-        if their_rung != "MGGA":
-            channels = [channel[: HEIGHTS[their_rung][0]] for channel in channels]
+        channels = [channel[: HEIGHTS[their_rung]] for channel in channels]
         theirs = libxc.eval_xc1(remainder, channels if spin else channels[0], spin, deriv, omega)
         positions = _layout.rows(rung, spin, deriv)
         for row, values in zip(_layout.rows(their_rung, spin, deriv), theirs, strict=True):
@@ -137,12 +136,12 @@ def check_exchange(xc_code: str) -> None:
     """Warn if the string is sure to hold no exchange."""
     ours, remainder, *_ = plan(xc_code)
     exact, theirs = libxc.parse_xc(remainder)
-    if any(exact[:2]) or any(term._recipe.kind != "correlation" for term in ours.functionals):
+    if any(exact[:2]) or any(term.kind != "correlation" for term in ours.functionals):
         return
     if any(factor and number not in libxc_correlation().values() for number, factor in theirs):
         return
     name = xc_code.strip(" ,").lower()
-    if (short := name.removeprefix("ueg_")).upper() in WITH_EXCHANGE_IN_PYSCF:
+    if (short := name.removeprefix("ueg_")) in _WITH_EXCHANGE_IN_PYSCF:
         _warn_once({f"xc={xc_code!r} has no exchange, unlike PySCF's '{short}'. Write '{short},{name}'."})
     else:
         _warn_once({f"xc={xc_code!r} has no exchange, so its energy is far too high. Add one, as in 'b88,{name}'."})
@@ -162,10 +161,17 @@ def _channels(rho: Any, spin: int, rung: str) -> list[np.ndarray]:
     array = whole if spin or whole.ndim == 3 else whole[None]
     if array.ndim == 2:
         array = array[:, None]
-    if array.ndim != 3 or len(array) != spin + 1 or array.shape[1] not in HEIGHTS[rung]:
-        rows = "" if rung == "LDA" else f"{HEIGHTS[rung][0]}, "
+    if (
+        array.ndim != 3
+        or len(array) != spin + 1
+        or array.shape[1] not in (1, 4, 5, 6)
+        or array.shape[1] < HEIGHTS[rung]
+    ):
+        rows = "" if rung == "LDA" else f"{HEIGHTS[rung]}, "
         expected = f"(2, {rows}N)" if spin else f"({rows}N{'' if rows else ','})"
         raise ValueError(f"rho must have shape {expected} for {rung} with spin={spin}; got {whole.shape}.")
+    if rung == "MGGA" and array.shape[1] == 6:
+        array = np.delete(array, 4, axis=1)  # the Laplacian
     return [array[0], array[1]] if spin else [array[0]]
 
 

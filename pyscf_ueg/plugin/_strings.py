@@ -11,12 +11,12 @@ _TERM = re.compile(
     rf"(?:(?P<before>{_NUMBER})\*)?UEG_(?P<name>\w*)(?:\*(?P<after>[+-]?{_NUMBER}))?(?=$|[,+-])",
     re.ASCII,
 )
-WITH_EXCHANGE_IN_PYSCF = ("PBE", "PW91")  # unless they stand right of a comma
 
 
 class Parsed(NamedTuple):
     names: tuple[tuple[float, str], ...]  # our terms, with their factors
     remainder: str
+    left_of_comma: tuple[str, ...]
 
 
 def is_ours(xc: object) -> bool:
@@ -36,17 +36,13 @@ def parse(xc: str) -> Parsed:
     text = _normalised(xc)
     if _commas(text) > 1:
         raise ValueError(f"The xc string {xc!r} has more than one comma; write 'exchange,correlation'.")
-    names = []
+    names, left = [], []
     for term in _TERM.finditer(text):
         factor = (-1) ** term["signs"].count("-") * float(term["before"] or 1) * float(term["after"] or 1)
         if not math.isfinite(factor):
             raise ValueError(f"A factor in the xc string {xc!r} is not finite.")
-        if term["name"] in WITH_EXCHANGE_IN_PYSCF and _commas(text[term.end() :]):
-            name = term["name"].lower()
-            raise ValueError(
-                f"ueg_{name} is correlation only, but stands left of the comma in {xc!r}. "
-                f"For the whole functional write '{name},ueg_{name}'."
-            )
+        if _commas(text[term.end() :]):
+            left.append(term["name"])
         names.append((factor, term["name"]))
     # A plus takes each term's place: PySCF skips empty terms, but would read PBE-VWN as one name.
     remainder = _TERM.sub("+", text)
@@ -55,4 +51,4 @@ def parse(xc: str) -> Parsed:
             f"Cannot read the ueg_ terms of {xc!r}. Write each as ueg_name, 0.5*ueg_name or ueg_name*0.5, "
             "joined by + or -, without parentheses."
         )
-    return Parsed(tuple(names), remainder)
+    return Parsed(tuple(names), remainder, tuple(left))

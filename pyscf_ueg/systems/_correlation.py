@@ -10,9 +10,9 @@ import numpy as np
 from pyscf.dft import libxc
 
 from .._errors import unknown_name
-from ..functionals._functional import Functional, WeightedSum
-from ..functionals._registry import BUILT_IN_NAMES, DEFINED, functional
-from ..functionals._registry import names as our_names
+from ..functionals import Functional, WeightedSum, functional, is_known
+from ..functionals import names as our_names
+from ..functionals._layout import HEIGHTS
 from ..plugin._provider import libxc_correlation
 from ._density import Density, density_of
 
@@ -31,14 +31,14 @@ class Term:
 
     @property
     def kind(self) -> str:
-        return (self.source._recipe.kind or "user-defined") if isinstance(self.source, Functional) else "correlation"
+        return (self.source.kind or "user-defined") if isinstance(self.source, Functional) else "correlation"
 
     def energy_density(self, rho: np.ndarray) -> np.ndarray:
         """The energy per volume, from an array of `Density`."""
         if isinstance(self.source, Functional):
             zk = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, 0)[0]
         else:
-            needed = rho[:, : {"LDA": 1, "GGA": 4, "MGGA": 5}[self.rung]]
+            needed = rho[:, : HEIGHTS[self.rung]]
             zk = libxc.eval_xc1(self.source, needed if len(rho) == 2 else needed[0], len(rho) - 1, 0)[0]
         return zk * rho[:, 0].sum(axis=0)
 
@@ -58,7 +58,7 @@ def _from_libxc(name: str) -> int:
     if isinstance(number, str):  # one of PySCF's aliases
         number = known.get(number.lower())
     if number not in known.values():
-        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as lyp or scan."
+        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as scan or tpss."
         raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
     if libxc.needs_laplacian(number) or libxc.is_nlc(number):
         raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
@@ -72,7 +72,7 @@ def resolve(names: Names) -> dict[str, Term]:
     terms: dict[str, Term] = {}
     for name in [names] if isinstance(names, str | Functional) else names:
         key = str(name).strip().lower()
-        ours = not isinstance(name, str) or key.startswith("ueg_") or key in BUILT_IN_NAMES or key in DEFINED
+        ours = not isinstance(name, str) or key.startswith("ueg_") or is_known(key)
         term = Term(functional(name) if ours else _from_libxc(key))
         if terms.setdefault(str(name), term) != term:
             raise ValueError(f"Two different functionals are both called {name}. Name them apart with define.")
@@ -118,24 +118,35 @@ class GridDensity(NamedTuple):
     sigma: np.ndarray
 
     @property
+    def tau(self) -> np.ndarray | None:
+        """Shaped like `rho`. `grid_density` supplies it; a GridDensity made from three arrays has none."""
+        return None
+
+    @property
     def electrons(self) -> np.ndarray:
         """The electrons that each point stands for."""
         return self.weights * self.rho.sum(axis=1)
 
     def energy(self, name: str | Functional) -> float:
         """The energy of one of our functionals, in hartree."""
-        return (self.electrons @ functional(name).evaluate(self.rho, self.sigma, deriv=0)["zk"]).item()
+        return (self.electrons @ functional(name).evaluate(self.rho, self.sigma, deriv=0, tau=self.tau)["zk"]).item()
 
     def parameter_derivatives(self, name: str | Functional) -> dict[str, float]:
         """The derivative of `energy` in each numeric parameter."""
-        slopes = functional(name).parameter_derivatives(self.rho, self.sigma)
+        slopes = functional(name).parameter_derivatives(self.rho, self.sigma, tau=self.tau)
         return {parameter: (self.electrons @ slope).item() for parameter, slope in slopes.items()}
+
+
+class _WithTau(GridDensity):
+    tau: np.ndarray | None = None  # no field, since the tuple must keep its length
 
 
 def grid_density(obj: Any, dm: Any = None, *, grids: Any = None) -> GridDensity:
     """Sample a density once, to evaluate many functionals on it. The arguments are those of `correlation_energy`."""
-    weights, blocks = zip(*density_of(obj, dm, grids).blocks(), strict=True)
+    weights, blocks = zip(*density_of(obj, dm, grids).blocks("MGGA"), strict=True)
     rho = np.concatenate(blocks, axis=-1)
     pairs = ((0, 0), (0, 1), (1, 1))[: 2 * len(rho) - 1]
-    sigma = np.array([(rho[a, 1:] * rho[b, 1:]).sum(axis=0) for a, b in pairs])
-    return GridDensity(np.concatenate(weights), rho[:, 0].copy().T, sigma.T)
+    sigma = np.array([(rho[a, 1:4] * rho[b, 1:4]).sum(axis=0) for a, b in pairs])
+    density = _WithTau(np.concatenate(weights), rho[:, 0].copy().T, sigma.T)
+    density.tau = rho[:, 4].copy().T
+    return density

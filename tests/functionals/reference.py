@@ -5,8 +5,9 @@ The constants of the later functionals are those that Libxc uses.
 
 import itertools
 import math
+from types import SimpleNamespace
 
-from mpmath import atan, cbrt, exp, log, mp, mpf, pi, sqrt
+from mpmath import asinh, atan, cbrt, exp, log, mp, mpf, pi, sqrt
 
 
 def numbers(text):
@@ -14,8 +15,9 @@ def numbers(text):
 
 
 class Gas:
-    def __init__(self, up, down, sigma):
-        self.n, self.sigma = up + down, sigma
+    def __init__(self, up, down, uu=0, ud=0, dd=0, tau_up=0, tau_down=0):
+        self.n, self.sigma, self.tau = up + down, uu + 2 * ud + dd, tau_up + tau_down
+        self.spins = (up, uu, tau_up), (down, dd, tau_down)
         self.z = (up - down) / self.n
         self.rs = cbrt(3 / (4 * pi * self.n))
         self.a, self.b = cbrt(1 + self.z), cbrt(1 - self.z)
@@ -24,7 +26,8 @@ class Gas:
         self.g = (self.a**2 + self.b**2) / 2
         self.kf = cbrt(3 * pi**2 * self.n)
         self.ks = sqrt(4 * self.kf / pi)
-        self.t2 = sigma / (2 * self.g * self.ks * self.n) ** 2
+        self.t2 = self.sigma / (2 * self.g * self.ks * self.n) ** 2
+        self.s2 = self.sigma / (2 * self.kf * self.n) ** 2
 
 
 def pade(p, name):
@@ -135,6 +138,96 @@ def p86(p):
     return pz(p) + exp(-phi) * gradient(p, Cn) / sqrt((p.a**5 + p.b**5) / 2)
 
 
+def pbe(p, factor=1):
+    return with_h(p, pw(p, mod=True), mpf("0.06672455060314922") * factor, (1 - log(2)) / pi**2)
+
+
+def exchange(p, factor):
+    """From the enhancement factor of one spin, as a function of s^2, tau_w and tau, both over the uniform tau."""
+    total = 0
+    for n, sigma, tau in p.spins:
+        kf = cbrt(6 * pi**2 * n)
+        s2 = sigma / (2 * kf * n) ** 2
+        total -= n * 3 * kf / (4 * pi) * factor(s2, 5 * s2 / 3, tau / (3 * kf**2 * n / 10))
+    return total / p.n
+
+
+def b88(s2, *_):
+    x, beta = 2 * cbrt(6 * pi**2) * sqrt(s2), mpf("0.0042")
+    return 1 + beta * x**2 / (1 + 6 * beta * x * asinh(x)) / (3 * cbrt(3 / (4 * pi)) / 2)
+
+
+def pbe_x(s2, *_):
+    kappa, mu = numbers("0.804 0.2195149727645171")
+    return 1 + kappa - kappa / (1 + mu * s2 / kappa)
+
+
+def pw91_x(s2, *_):
+    a, b, c, d, f = numbers("0.19645 7.7956 0.2743 0.1508 0.004")
+    common = 1 + a * sqrt(s2) * asinh(b * sqrt(s2))
+    return (common + (c - d * exp(-100 * s2)) * s2) / (common + f * s2**2)
+
+
+def lyp(p):
+    """Miehlich et al., eq 2."""
+    a, b, c, d = numbers("0.04918 0.132 0.2533 0.349")
+    (na, saa, _), (nb, sbb, _), n, x = *p.spins, p.n, 1 / cbrt(p.n)
+    omega, delta = exp(-c * x) / (1 + d * x) * x**11, c * x + d * x / (1 + d * x)
+    inner = (
+        cbrt(2) ** 11 * 3 * cbrt(3 * pi**2) ** 2 / 10 * (cbrt(na) ** 8 + cbrt(nb) ** 8)
+        + (47 - 7 * delta) / 18 * p.sigma
+    )
+    inner -= (45 - delta) / 18 * (saa + sbb) + (delta - 11) / 9 * (na * saa + nb * sbb) / n
+    rest = -2 * n**2 * p.sigma / 3 + (2 * n**2 / 3 - na**2) * sbb + (2 * n**2 / 3 - nb**2) * saa
+    return (-4 * a / (1 + d * x) * na * nb / n - a * b * omega * (na * nb * inner + rest)) / n
+
+
+def r2scan_switch(alpha, text):
+    """f, and its slope at 1."""
+    c1, c2, d, *c = numbers(text)
+    slope = sum(i * x for i, x in enumerate(c))
+    if 0 <= alpha <= 2.5:
+        return sum(x * alpha**i for i, x in enumerate(c)), slope
+    return exp(-c1 * alpha / (1 - alpha)) if alpha < 0 else -d * exp(c2 / (1 - alpha)), slope
+
+
+def r2scan_x(s2, tau_w, tau):
+    eta, dp2, k0, k1, a1 = numbers("0.001 0.361 0.174 0.065 4.9479")
+    f, slope = r2scan_switch(
+        (tau - tau_w) / (1 + eta * tau_w),
+        "0.667 0.8 1.24 1 -0.667 -0.4445555 -0.663086601049 1.451297044490 "
+        "-0.887998041597 0.234528941479 -0.023185843322",
+    )
+    x = ((mpf(20) / 27 + 5 * eta / 3) * slope * k0 * exp(-(s2**2) / dp2**4) + mpf(10) / 81) * s2
+    h1 = 1 + k1 - k1 / (1 + x / k1)
+    return (h1 + f * (1 + k0 - h1)) * (1 - exp(-a1 / sqrt(sqrt(s2))) if s2 > 1e-20 else 1)
+
+
+def r2scan(p):
+    eta, dp2, b1, b2, b3, chi, beta = numbers(
+        "0.001 0.361 0.0285764 0.0889 0.125541 0.12802585262625815 0.06672455060314922"
+    )
+    ds, gamma, tau_w = (p.a**5 + p.b**5) / 2, (1 - log(2)) / pi**2, p.sigma / (8 * p.n)
+    f, slope = r2scan_switch(
+        (p.tau - tau_w) / (3 * p.kf**2 * p.n * ds / 10 + eta * tau_w),
+        "0.64 1.5 0.7 1 -0.64 -0.4352 -1.535685604549 3.061560252175 -1.915710236206 0.516884468372 -0.051848879792",
+    )
+    G = (1 - mpf("2.363") * ((p.a**4 + p.b**4) / 2 - 1)) * (1 - p.z**12)
+
+    def local(rs):
+        return -b1 / (1 + b2 * sqrt(rs) + b3 * rs), pw(SimpleNamespace(**{**vars(p), "rs": rs}), mod=True)
+
+    (lda0, eps), step = local(p.rs), p.rs * mpf("1e-100")
+    lda0_slope, eps_slope = (x.imag / step for x in local(p.rs + 1j * step))  # a complex step cancels nothing
+    eps0 = (lda0 + b1 * log(1 + (exp(-lda0 / b1) - 1) * (1 - 1 / sqrt(sqrt(1 + 4 * chi * p.s2))))) * G
+    w1 = exp(-eps / (gamma * p.g**3)) - 1
+    y = beta * (1 + p.rs / 10) / (1 + mpf("0.1778") * p.rs) / (gamma * w1) * p.t2
+    bracket = 20 * p.rs * (lda0_slope * G - eps_slope) - 45 * eta * (lda0 * G - eps)
+    y -= slope / (27 * gamma * ds * p.g**3 * w1) * bracket * p.s2 * exp(-(p.s2**2) / dp2**4)
+    eps1 = eps + gamma * p.g**3 * log(1 + w1 * (1 - 1 / sqrt(sqrt(1 + 4 * y))))
+    return eps1 + f * (eps0 - eps1)
+
+
 FORMULAS = {
     **{f"vwn_{form}": lambda p, form=form: vwn(p, form) for form in (1, 2, 3, 4)},
     "vwn5": lambda p: vwn(p, 5),
@@ -155,27 +248,37 @@ FORMULAS = {
     "mb_fit": lambda p: mb(p, "0.726"),
     "mb68": lambda p: eq53(mpf("0.0311") * log(p.rs) - mpf("0.048"), gradient(p, mpf("0.004235")), "0.32"),
     "gea": lambda p: pw(p, mod=True) + gradient(p, mpf("0.00423488753") * p.g),
-    "pbe": lambda p: with_h(p, pw(p, mod=True), mpf("0.06672455060314922"), (1 - log(2)) / pi**2),
+    "pbe": pbe,
     "pw91": pw91,
     "p86": p86,
+    "acgga": lambda p: pbe(p, (4.5 + sqrt(p.t2)) / (4.5 + mpf("1.467") * sqrt(p.t2))),
+    "lyp": lyp,
+    "b88": lambda p: exchange(p, b88),
+    "pbe_x": lambda p: exchange(p, pbe_x),
+    "pw91_x": lambda p: exchange(p, pw91_x),
+    "r2scan_x": lambda p: exchange(p, r2scan_x),
+    "r2scan": r2scan,
 }
 
 
-def derivatives(formula, densities, sigma, top):
-    """{orders: (value, noise)} for the energy per volume, in the densities and then sigma (None if local).
+def derivatives(formula, point, axes, top):
+    """{orders: (value, noise)} for the energy per volume, in those of Libxc's 3 or 7 variables that `axes` lists.
 
     Forward differences with relative steps of 1e-20 in 170 digits. `noise` bounds their rounding error.
     """
     with mp.workdps(170):
-        start = [mpf(float(x)) for x in (*densities, *([] if sigma is None else [sigma]))]
-        steps = [x * mpf("1e-20") or cbrt(sum(start)) ** 8 * mpf("1e-34") for x in start]
+        start = [mpf(float(point[axis])) for axis in axes]
+        densities = [mpf(float(x)) for x in point[: 1 + (len(point) == 7)]]
+        steps = [x * mpf("1e-20") or cbrt(densities[0]) ** 8 * mpf("1e-34") for x in start]
         grid = [k for k in itertools.product(range(top + 1), repeat=len(start)) if sum(k) <= top]
         table = {}
         for k in grid:
-            x = [x0 + i * step for x0, i, step in zip(start, k, steps, strict=True)]
-            spins = x[:2] if len(densities) == 2 else [x[0] / 2] * 2
-            table[k] = sum(spins) * formula(Gas(*spins, 0 if sigma is None else x[-1]))
-        noise = cbrt(sum(start[: len(densities)])) ** 3 * mpf("1e-160")
+            x = [mpf(float(value)) for value in point]
+            for axis, i, step in zip(axes, k, steps, strict=True):
+                x[axis] += i * step
+            gas = Gas(*x) if len(x) == 7 else Gas(*[x[0] / 2] * 2, *[x[1] / 4] * 3, *[x[2] / 2] * 2)
+            table[k] = gas.n * formula(gas)
+        noise = max(sum(densities), abs(table[grid[0]])) * mpf("1e-160")
         for axis, level in itertools.product(range(len(start)), range(1, top + 1)):
             below = {k: (*k[:axis], k[axis] - 1, *k[axis + 1 :]) for k in grid if k[axis] >= level}
             table.update({k: table[k] - table[lower] for k, lower in below.items()})

@@ -5,7 +5,7 @@ import pytest
 
 import pyscf_ueg
 from pyscf_ueg import functional, gas
-from pyscf_ueg.functionals._gradient import C
+from pyscf_ueg.functionals._correlation import C
 from pyscf_ueg.functionals._kernels import kernel
 
 from ..support import assert_rows_close, libxc_arguments, ordinary_density, python

@@ -3,12 +3,12 @@
 import functools
 import itertools
 import os
-import re
 
 import numpy as np
 import pytest
 
 import pyscf_ueg
+from pyscf_ueg.functionals import _layout
 
 from . import reference
 
@@ -28,36 +28,55 @@ def points():
     return [*corners, (1e-3, 0.5, 1), *map(tuple, 10**exponents)]
 
 
+SPIN_RESOLVED = ("b88", "pbe_x", "pw91_x", "lyp", "r2scan_x", "r2scan")
+
+
+def axes_of(name, spin):
+    """The densities, the first sigma and the first tau; for LYP the mixed sigma. Libxc checks the other rows."""
+    further = {"LDA": [], "GGA": [spin + 1], "MGGA": [spin + 1, 2 + 3 * spin]}[pyscf_ueg.functional(name).family]
+    return [*range(spin + 1), *further, *[3] * (spin and name == "lyp")]
+
+
+def variables(name, densities, sigma, alpha):
+    """Libxc's 3 or 7. Where only the total gradient counts, all of it is in the first sigma."""
+    n = np.array(densities)
+    own = sigma * (n / n.sum()) ** 2
+    tau = 1.3 * own / (8 * n) + alpha * 0.3 * (3 * len(n) * np.pi**2) ** (2 / 3) * n ** (5 / 3)
+    if len(n) == 1:
+        return [*n, sigma, *tau]
+    return [*n, *([own[0], 0.8 * np.sqrt(own.prod()), own[1]] if name in SPIN_RESOLVED else [sigma, 0, 0]), *tau]
+
+
 @functools.cache
 def cases(name, spin):
-    gga = pyscf_ueg.functional(name).family == "GGA"
     found = []
     for i, (n, share, s) in enumerate(points()):
         densities = [n * share, n * (1 - share)][:: (-1) ** i] if spin else [n]
-        sigma = (2 * (3 * np.pi**2) ** (1 / 3) * n ** (4 / 3) * s) ** 2 if gga else None
-        found.append((densities, sigma, reference.derivatives(reference.FORMULAS[name], densities, sigma, 4)))
+        sigma = (2 * (3 * np.pi**2) ** (1 / 3) * n ** (4 / 3) * s) ** 2 * (pyscf_ueg.functional(name).family != "LDA")
+        point = variables(name, densities, sigma, (0.2, 0.95, 1.7, 4, 30)[i % 5])
+        found.append((point, reference.derivatives(reference.FORMULAS[name], point, axes_of(name, spin), 4)))
     return found
 
 
-def our_derivatives(functional, densities, sigma, deriv=3):
-    """Keyed as the reference is. The whole gradient is put into the first sigma."""
-    spin = len(densities) - 1
-    sigmas = None if sigma is None else [[sigma, 0, 0]] if spin else [sigma]
-    out = functional.evaluate([densities], sigmas, deriv)
-    for key in out:
-        in_rho, in_sigma = (sum(int(x or 1) for x in re.findall(rf"{kind}(\d?)", key)) for kind in ("rho", "sigma"))
-        for down, value in enumerate(out[key].reshape(1 + spin * in_rho, -1)[:, 0]):
-            orders = (in_rho - down, *[down] * spin, *[in_sigma] * (sigma is not None))
-            yield orders, value * (sum(densities) if key == "zk" else 1)
+def our_derivatives(name, point, deriv=3):
+    """Keyed as the reference is."""
+    functional, spin = pyscf_ueg.functional(name), int(len(point) == 7)
+    rho, sigma, tau = ([part] for part in np.split(point, [spin + 1, 2 + 3 * spin]))
+    out, axes = functional.evaluate(rho, sigma, deriv, tau=tau), axes_of(name, spin)
+    rows = list(_layout.rows(functional.family, spin, deriv))
+    for key, positions in _layout.blocks(functional.family, spin, deriv).items():
+        for position, value in zip(positions, out[key][0], strict=True):
+            if set(rows[position]) <= set(axes):
+                yield tuple(map(rows[position].count, axes)), value * (rho[0].sum() if key == "zk" else 1)
 
 
 def errors(name, spin):
     """(relative error over the tolerance, whether the point is well conditioned, where)."""
-    for densities, sigma, exact in cases(name, spin):
-        inputs = [*densities, *([] if sigma is None else [sigma])]
-        for orders, ours in our_derivatives(pyscf_ueg.functional(name), densities, sigma):
-            if name == "p86" and sigma == 0 and orders[-1] >= 2:
-                continue  # a pole: P86 depends on |grad n|^3
+    for point, exact in cases(name, spin):
+        inputs = [point[axis] for axis in axes_of(name, spin)]
+        for orders, ours in our_derivatives(name, point):
+            if name in ("p86", "acgga") and inputs[-1] == 0 and orders[-1] >= 2:
+                continue  # a pole: these depend on |grad n|^3
             value, noise = exact[orders]
             neighbours = (tuple(k + (i == axis) for i, k in enumerate(orders)) for axis in range(len(orders)))
             change = sum(abs(x * exact[higher][0]) for x, higher in zip(inputs, neighbours, strict=True))
@@ -88,7 +107,7 @@ def test_fourth_order_on_each_backend(backend, name):
 
 
 def check_fourth_order(name, spin):
-    densities, sigma = [0.21, 0.08][: spin + 1], 0.3 if pyscf_ueg.functional(name).family == "GGA" else None
-    exact = reference.derivatives(reference.FORMULAS[name], densities, sigma, 4)
-    for orders, ours in our_derivatives(pyscf_ueg.functional(name), densities, sigma, deriv=4):
+    point = variables(name, [0.21, 0.08][: spin + 1], 0.3 * (pyscf_ueg.functional(name).family != "LDA"), 0.6)
+    exact = reference.derivatives(reference.FORMULAS[name], point, axes_of(name, spin), 4)
+    for orders, ours in our_derivatives(name, point, deriv=4):
         assert ours == pytest.approx(exact[orders][0], rel=1e-10, abs=exact[orders][1])  # as at order 3

@@ -83,7 +83,7 @@ FAULTS = {
     "ModuleNotFoundError": "sys.modules['llvmlite.binding'] = None",
     "PermissionError": "import llvmlite.binding as b, unittest.mock as m; "
     "b.check_jit_execution = m.Mock(side_effect=PermissionError('no executable memory'))",
-    "parsing error": "import pyscf_ueg.kernel._codegen as c; c.source = lambda *_: 'no such IR'",
+    "parsing error": "import pyscf_ueg.kernel.vector._codegen as c; c.source = lambda *_: 'no such IR'",
 }
 
 
@@ -134,7 +134,7 @@ def test_an_unknown_backend(monkeypatch):
 @needs_llvm
 @pytest.mark.parametrize("system", ["darwin", "win32"])
 def test_the_settings_of_other_systems_run_here(monkeypatch, system):
-    from pyscf_ueg.kernel import _llvm
+    from pyscf_ueg.kernel.vector import _llvm
 
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", system)

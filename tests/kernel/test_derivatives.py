@@ -21,6 +21,10 @@ FORMULAS = {
         lambda x, y: np.arctan(x * y) + np.arctanh(x / y),
         lambda x, y: mpmath.atan(x * y) + mpmath.atanh(x / y),
     ),
+    "one argument": (
+        lambda x, y: np.arctan(np.sqrt(x) * y) + np.log(np.sqrt(x) * y) + np.exp(-((x * y) ** 2)) / (1 + x * y),
+        lambda x, y: mpmath.atan(x**0.5 * y) + mpmath.log(x**0.5 * y) + mpmath.exp(-((x * y) ** 2)) / (1 + x * y),
+    ),
     "hyperbolic": (lambda x, y: np.tanh(x * y) * np.arcsinh(-y), lambda x, y: mpmath.tanh(x * y) * mpmath.asinh(-y)),
     "piecewise": (
         lambda x, y: np.where((x > 0.5) & ~(y > 5), abs(x - y) ** 3, 0) + np.clip(x, 0, 1) * np.polyval([1, 2, 3], y),

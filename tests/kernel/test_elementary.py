@@ -14,7 +14,7 @@ from pyscf_ueg.kernel._trace import within
 
 from .support import run
 
-llvm = pytest.importorskip("pyscf_ueg.kernel._llvm")
+llvm = pytest.importorskip("pyscf_ueg.kernel.vector._llvm")
 
 FEW_ULP = 4  # the documented accuracy
 HUGE, TINY = np.finfo(float).max, np.finfo(float).tiny

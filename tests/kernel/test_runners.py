@@ -29,7 +29,7 @@ def test_any_length(runner):
 
 
 def test_the_vector_width_of_avx512_on_any_processor(monkeypatch):
-    llvm = pytest.importorskip("pyscf_ueg.kernel._llvm")
+    llvm = pytest.importorskip("pyscf_ueg.kernel.vector._llvm")
     program = partials_program(trace(lambda x: np.where(x > 9, np.log1p(np.cbrt(x)), np.exp(-x)), "x"), "x", [(2,)])
     runners = []
     for width in 4, 8:
@@ -50,7 +50,7 @@ def test_any_kind_of_array(runner):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs mprotect")
 def test_nothing_outside_the_arrays_is_touched(monkeypatch):
     """Input and output each end at a page that cannot be read or written."""
-    llvm = pytest.importorskip("pyscf_ueg.kernel._llvm")
+    llvm = pytest.importorskip("pyscf_ueg.kernel.vector._llvm")
 
     def guarded(rows, columns):
         memory = np.frombuffer(mmap.mmap(-1, 2 * mmap.PAGESIZE))

@@ -234,6 +234,22 @@ def test_feature(job, xc, monkeypatch):
         np.testing.assert_allclose(flat(job(xc.format("ueg_"))), expected, rtol=0, atol=1e-6)
 
 
+def periodic_energies(xc):
+    mesh = with_k_points(xc)
+    return mesh.e_tot, mesh.get_bands([[0.1, 0, 0]])[0], with_k_points(xc, pbc_dft.KUKS).e_tot
+
+
+def tddft(xc):
+    """PySCF's Libxc has no third derivatives of r2SCAN, so there are no excited-state gradients to compare."""
+    closed, opened = both(xc)
+    return [td.run(conv_tol=1e-8).e[:1] for td in (closed.TDDFT(), closed.TDA().set(singlet=False), opened.TDA())]
+
+
+@pytest.mark.parametrize("job", [gradients_and_scanners, hessians, tddft, periodic_energies])
+def test_features_with_a_meta_gga(job):
+    np.testing.assert_allclose(flat(job("ueg_r2scan_x,ueg_r2scan")), flat(job("r2scan")), rtol=0, atol=1e-6)  # as above
+
+
 @pytest.mark.parametrize("method", [dft.RKS, dft.UKS])
 def test_mb_derivatives_against_differences(backend, method):
     state = 3 if method is dft.UKS else 1  # below the third, the radical's states are degenerate

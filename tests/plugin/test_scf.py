@@ -12,7 +12,11 @@ pytestmark = pytest.mark.usefixtures("registered")
 
 @functools.cache
 def libxc_run(name, spin):
-    return converge(f"slater,{name}" if name != "LDA_X" else "LDA_X,", spin)
+    return converge(whole(name, pyscf_ueg.functional(name).libxc), spin)
+
+
+def whole(name, term):
+    return f"{term}," if pyscf_ueg.functional(name).kind == "exchange" else f"slater,{term}"
 
 
 def converge(xc, spin):
@@ -28,8 +32,8 @@ def converge(xc, spin):
 @pytest.mark.parametrize("spin", [0, 1])
 @pytest.mark.parametrize("name", [name for name in pyscf_ueg.names() if pyscf_ueg.functional(name).libxc])
 def test_total_energies_are_those_of_libxc(backend, name, spin):
-    ours = converge(f"slater,ueg_{name}" if name != "slater" else "ueg_slater,", spin)
-    assert ours == pytest.approx(libxc_run(pyscf_ueg.functional(name).libxc, spin), abs=1e-9)  # as documented
+    ours = converge(whole(name, f"ueg_{name}"), spin)
+    assert ours == pytest.approx(libxc_run(name, spin), abs=1e-9)  # as documented
 
 
 @pytest.mark.filterwarnings("error")
@@ -47,3 +51,18 @@ def test_mb_self_consistent_energies(backend, atom, spin, energy):
     """From a separate implementation through PySCF's define_xc_, whose rounded C allows 1e-5."""
     mol = gto.M(atom=atom, spin=spin, basis="cc-pvdz", verbose=0)
     assert dft.KS(mol, xc="hf,ueg_mb").kernel() == pytest.approx(energy, abs=1e-5)
+
+
+@pytest.mark.parametrize(("atom", "spin"), [("H", 1), ("He", 2), ("Li", 1), ("N", 3)])
+@pytest.mark.parametrize(
+    "ours", ["ueg_b88,ueg_lyp", "ueg_pbe_x,ueg_acgga", "ueg_pw91_x,ueg_pw91", "ueg_r2scan_x,ueg_r2scan"]
+)
+def test_whole_strings_on_atoms_with_an_empty_or_nearly_empty_channel(backend, ours, atom, spin):
+    mol, theirs = gto.M(atom=atom, spin=spin, basis="cc-pvdz", verbose=0), ours.replace("ueg_", "").replace("_x", "")
+    runs = [dft.UKS(mol, xc) for xc in (ours, theirs)]
+    for mf in runs:
+        mf.grids.atom_grid = 50, 26
+        assert mf.run(conv_tol=1e-11).converged
+    assert runs[0].e_tot == pytest.approx(runs[1].e_tot, abs=1e-8)  # as documented; the thresholds differ
+    if atom == "H" and ("r2scan" in ours or "lyp" in ours):  # PBE's empty levels are set by the floors
+        assert runs[0].mo_energy[1][0] == pytest.approx(runs[1].mo_energy[1][0], abs=0.1)

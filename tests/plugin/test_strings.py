@@ -32,6 +32,9 @@ PAIRS = [
     ("RSH(0.33,0.65,-0.46)+.46*ityh+.35*b88,ueg_pbe", "RSH(0.33,0.65,-0.46)+.46*ityh+.35*b88,pbe"),
     ("lr_hf(0.4)+ityh,ueg_pw", "lr_hf(0.4)+ityh,pw"),
     ("tpss,ueg_pbe", "tpss,pbe"),
+    ("ueg_b88,ueg_r2scan", "b88,r2scan"),
+    ("pbe,ueg_r2scan", "pbe,r2scan"),
+    (".2*hf+.08*ueg_slater+.72*ueg_b88,.81*ueg_lyp+.19*ueg_vwn_rpa", ".2*hf+.08*slater+.72*b88,.81*lyp+.19*vwn_rpa"),
     ("m06-l,0.5*ueg_vwn5", "m06-l,0.5*vwn5"),
     ("wb97x_v+.1*ueg_vwn5", "wb97x_v+.1*vwn5"),
 ]
@@ -84,6 +87,7 @@ def test_every_form_of_rho(backend):
     with_laplacian = np.insert(rho, 4, 99.0, axis=1)
     for xc, forms in {
         "tpss,ueg_mb": (rho, tuple(rho), rho.tolist(), with_laplacian, np.asfortranarray(rho)),
+        "ueg_r2scan_x,": (rho, tuple(with_laplacian), with_laplacian),
         "slater,ueg_pw": (rho[:, 0], tuple(rho[:, 0]), rho[:, :1], rho),
     }.items():
         for form in forms[1:]:
@@ -96,7 +100,7 @@ def test_every_form_of_rho(backend):
 )
 def test_any_factor_is_read_back(factor, sign, form, style):
     text = repr(factor) if style == "r" else f"{factor:.17e}"
-    names, remainder = parse(f"b88,lyp{sign}{form.format(text)}-vwn")
+    names, remainder, _ = parse(f"b88,lyp{sign}{form.format(text)}-vwn")
     assert (names, remainder) == (((float(sign + text), "PW"),), "B88,LYP+-VWN")
 
 
@@ -106,6 +110,7 @@ def test_any_factor_is_read_back(factor, sign, form, style):
         ("b88,ueg_bm68", "Did you mean mb68"),
         ("b88,ueg_vwn3", "ueg_vwn_3.*ueg_vwn_rpa"),
         ("ueg_pbe,ueg_pbe", "correlation only"),
+        ("ueg_r2scan,ueg_r2scan", "correlation only.*ueg_r2scan_x,ueg_r2scan"),
         ("b88,(ueg_mb+lyp)", "without parentheses"),
         ("b88,ueg_mb*ueg_pw", "Cannot read"),
         ("b88,ueg_mb/2", "Cannot read"),

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from pyscf import cc, dft, gto, mcscf, mp, scf
@@ -55,7 +57,7 @@ def test_functionals_are_labelled_by_their_parameters(water):
 
 
 @pytest.mark.parametrize(
-    "name", ["b3lyp", "gga_x_b88", "lpy", "hf", "lyp+vwn", "ueg_lyp", "vwn3", "cs", "scan_vv10", ""]
+    "name", ["b3lyp", "gga_x_b88", "lpy", "hf", "lyp+vwn", "ueg_scan", "vwn3", "cs", "scan_vv10", ""]
 )
 def test_names_that_are_no_plain_correlation_functional(water, name):
     with pytest.raises(ValueError, match=r"Unknown|Laplacian|disagree"):
@@ -97,6 +99,11 @@ def test_stored_and_radial_densities_give_the_same_energy(backend, species):
     mf = systems.atom(species)
     expected, density = correlation_energy(mf, "mb")["mb"], systems.grid_density(mf)
     assert density.energy("mb") == pytest.approx(expected, rel=1e-13)
+    assert pickle.loads(pickle.dumps(density)).energy("r2scan") == pytest.approx(
+        correlation_energy(mf, "mgga_c_r2scan")["mgga_c_r2scan"], abs=1e-10
+    )
+    with pytest.raises(ValueError, match="needs tau"):
+        systems.GridDensity(*density).energy("r2scan")
     difference = (density.energy(functional("mb", y=0.3201)) - density.energy(functional("mb", y=0.3199))) / 2e-4
     assert density.parameter_derivatives("mb")["y"] == pytest.approx(difference, rel=1e-6)  # step^2
     r, electrons, energies = systems.radial_profile(mf, "mb", np.geomspace(1e-4, 30, 200))

@@ -8,14 +8,16 @@ from collections.abc import Sequence
 import llvmlite.binding as llvm
 import numpy as np
 
-from .._forks import LOCK
+from ..._forks import LOCK
+from .._memory import empty
+from .._partials import partials_program
+from .._program import Program, Team
+from .._tape import trace
 from ._codegen import source
-from ._memory import empty
-from ._partials import partials_program
-from ._program import Program
-from ._tape import trace
 
 _CONVERSION_BLOCK = 16384  # points copied at a time when the input is not contiguous doubles
+_CHUNK = 2048  # points that a thread takes at a time
+_WORTH_SHARING = 4 * _CHUNK
 
 
 def _target() -> tuple[str, str]:
@@ -53,7 +55,7 @@ def _load(ir: str, cpu: str, features: str) -> tuple[llvm.ExecutionEngine, int]:
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine, use_lmm=True)
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
-        return engine, engine.get_function_address("run")
+        return engine, engine.get_function_address("work")
 
 
 def trial_run() -> None:
@@ -73,11 +75,13 @@ class LlvmRunner:
         self._parameters = ctypes.c_double * len(program.parameters)
         cpu, features = _target()
         self._width = _width(features)
-        self._engine, address = _load(source(program, self._width), cpu, features)
-        arrays = [ctypes.c_void_p, ctypes.c_int64] * (1 + len(program.groups))
-        self._function = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p, *arrays)(address)
+        self._engine, self._address = _load(source(program, self._width), cpu, features)
+        self._job = ctypes.c_int64 * (6 + 2 * len(program.groups))
+        self._work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._address)
 
-    def __call__(self, arrays: Sequence[np.ndarray], parameters: Sequence[float]) -> np.ndarray:
+    def __call__(
+        self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
+    ) -> np.ndarray:
         points = arrays[0].shape[1]
         # The machine code checks nothing, so this is what keeps it inside the arrays.
         if [array.shape for array in arrays] != [(height, points) for height in self._heights]:
@@ -85,7 +89,7 @@ class LlvmRunner:
         out = empty(self._rows, points)
         values = self._parameters(*parameters)
         if points >= self._width and all(map(_is_direct, arrays)):
-            self._run(values, out, arrays)
+            self._run(values, out, arrays, team)
             return out
         for start in range(0, points, _CONVERSION_BLOCK):
             size = min(_CONVERSION_BLOCK, points - start)
@@ -93,18 +97,24 @@ class LlvmRunner:
             for block, array in zip(blocks, arrays, strict=True):
                 block[:, :size] = array[:, start : start + size]
             if size >= self._width:
-                self._run(values, out[:, start : start + size], blocks)
+                self._run(values, out[:, start : start + size], blocks, team)
             else:
                 padded = np.empty((self._rows, self._width))
-                self._run(values, padded, blocks)
+                self._run(values, padded, blocks, None)
                 out[:, start:] = padded[:, :size]
         return out
 
-    def _run(self, values: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray]) -> None:
-        arguments: list[int] = []
+    def _run(self, values: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray], team: Team | None) -> None:
+        points = out.shape[1]
+        team = team if points >= _WORTH_SHARING else None
+        words = [0, _CHUNK if team else points, points, ctypes.addressof(values)]
         for array in (out, *arrays):
-            arguments += array.ctypes.data, array.strides[0] // 8
-        self._function(out.shape[1], values, *arguments)
+            words += array.ctypes.data, array.strides[0] // 8
+        job = self._job(*words)
+        if team:
+            team(self._address, ctypes.addressof(job))
+        else:
+            self._work(job)
 
 
 def _is_direct(array: np.ndarray) -> bool:

@@ -3,11 +3,11 @@
 import operator
 from collections.abc import Callable, Sequence
 
+from .._graph import ELEMENTARY, Instruction
+from .._program import Program
 from . import _elementary
 from ._bounds import finite_bounds
-from ._graph import ELEMENTARY, Instruction
 from ._loops import Statement, tiled_loops
-from ._program import Program
 from ._vector import Builder, Vector
 
 _INLINED = (*ELEMENTARY, "cbrt")
@@ -69,8 +69,39 @@ def _load(builder: Builder, program: Program, name: str) -> Vector:
     return builder.emit(broadcast, preamble=preamble)
 
 
+def _work(arrays: int) -> str:
+    """work(job) runs chunks of points until none is left, so any number of threads can call it at once.
+
+    The job is 64-bit words: the next chunk's start, the size of a chunk, the points, the address of the parameters,
+    then the address and the stride of the output and of each input. The last chunk takes the remainder too.
+    """
+    kinds = ["i64", "i64", "i64", "ptr", *["ptr", "i64"] * arrays]
+    words = "".join(
+        f"%w{k}.at = getelementptr i64, ptr %job, i64 {k}\n%w{k} = load {kinds[k]}, ptr %w{k}.at\n"
+        for k in range(1, len(kinds))
+    )
+    offsets = "".join(f"%a{k} = getelementptr double, ptr %w{4 + 2 * k}, i64 %start\n" for k in range(arrays))
+    arguments = ", ".join(f"ptr %a{k}, i64 %w{5 + 2 * k}" for k in range(arrays))
+    return f"""define void @work(ptr %job) nounwind {{
+{words}br label %take
+take:
+%start = atomicrmw add ptr %job, i64 %w1 monotonic
+%left = sub i64 %w2, %start
+%any = icmp sge i64 %left, %w1
+br i1 %any, label %chunk, label %done
+chunk:
+%beyond = sub i64 %left, %w1
+%last = icmp slt i64 %beyond, %w1
+%size = select i1 %last, i64 %left, i64 %w1
+{offsets}call void @run(i64 %size, ptr %w3, {arguments})
+br label %take
+done:
+ret void
+}}"""
+
+
 def source(program: Program, width: int) -> str:
-    """IR for run(points, parameters, out, out_stride, array, stride, ...), which needs points >= width."""
+    """IR for the function `work`, which needs at least `width` points."""
     builder, nodes = Builder(width), program.tape.nodes
     values: dict[int, Vector] = {}
     rows: dict[int, list[int]] = {}
@@ -104,5 +135,6 @@ def source(program: Program, width: int) -> str:
 
     arrays = ["out", *(f"in{g}" for g in range(len(program.groups)))]
     arguments = ", ".join(f"ptr %{array}, i64 %{array}.stride" for array in arrays)
-    header = f"define void @run(i64 %points, ptr %parameters, {arguments}) nounwind {{\nentry:"
-    return "\n".join([*sorted(builder.declarations), header, *setup, *tiled_loops(builder.statements, width), "}"])
+    header = f"define internal void @run(i64 %points, ptr %parameters, {arguments}) nounwind noinline {{\nentry:"
+    body = tiled_loops(builder.statements, width)
+    return "\n".join([*sorted(builder.declarations), header, *setup, *body, "}", _work(len(arrays))])

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ._graph import UFUNCS, Instruction
+from .._graph import UFUNCS, Instruction
 
 Bounds = tuple[float, float]
 

@@ -1,67 +1,33 @@
-"""Finding functionals by name, and naming new ones."""
+"""Gives a user's formula a name."""
 
 import dataclasses
 import inspect
 import re
-from collections.abc import Callable
+import warnings
 from typing import Any
 
 import numpy as np
 
-from .._errors import FormulaError, unknown_name
-from ..gas._fits import ALIASES, AMBIGUOUS, Formula, canonical
+from .._errors import FormulaError, UEGWarning
+from .._forks import LOCK
+from ..gas._fits import ALIASES, AMBIGUOUS
 from ..gas._point import Point
+from ..gas._recipe import Formula, Recipe, default_parameters
 from ..kernel._tape import Tape
 from ..kernel._trace import is_traced
-from ._catalogue import BUILT_IN, default_parameters
-from ._functional import Functional, Recipe
+from ._functional import Functional, functional
 from ._kernels import trace_formula
+from ._names import BUILT_IN, definitions, set_definitions
 
-BUILT_IN_NAMES = {*BUILT_IN, *ALIASES, AMBIGUOUS}
-DEFINED: dict[str, Functional] = {}
-ON_DEFINE: list[Callable[[], None]] = []  # clears the caches that hold resolved names
-
+# The names of release 0.1. Those of later built-ins were free then, so users may still take them.
+_TAKEN = re.compile(
+    r"vwn(_[1-4]|5|5?_rpa)|p[wz](_mod)?|pw_rpa|vbh|[gh]l|jmw|wigner|slater|mb(68|_fit)?|gea|pbe|pw91|p86"
+)
 # PySCF searches the whole xc string for these, and takes them for something else.
 _RESERVED = re.compile("cs|cc06|br89|mk00|rsh|sr_hf|lr_hf|_vv10|_3c$")
 _POINT_ATTRIBUTES = ", ".join(
     ["n", "zeta", "sigma", *(name for name in vars(Point) if "_rs" not in name and name[0] != "_")]
 )
-
-
-def names() -> list[str]:
-    """The built-in functionals, then those given to `define`; without aliases and without the prefix ueg_."""
-    return [*BUILT_IN, *DEFINED]
-
-
-def functional(name: str | Functional, /, **parameters: Any) -> Functional:
-    """The functional of this name, in any case and with or without ueg_, with some parameters changed."""
-    found: Functional | None
-    if isinstance(name, Functional):
-        found = name
-    elif isinstance(name, str):
-        key = canonical(name)
-        found = BUILT_IN.get(key) or DEFINED.get(key)
-        if found is None:
-            raise unknown_name("functional", key, names())
-    else:
-        raise TypeError(f"A functional is given by its name or as a Functional; got {name!r}.")
-    return found.with_parameters(**parameters) if parameters else found
-
-
-def local_part(value: Any) -> str | Functional:
-    """Check the parameter `local`. A user's name is resolved now, so that redefining it changes nothing."""
-    if not isinstance(value, str | Functional):
-        raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
-    local = functional(value)
-    if local.family != "LDA" or local._recipe.kind == "exchange":
-        choices = [
-            name for name, entry in BUILT_IN.items() if entry.family == "LDA" and entry._recipe.kind != "exchange"
-        ]
-        raise ValueError(
-            f"Parameter local must be a local correlation functional, and {local.name} is not. "
-            f"Valid choices: {', '.join(choices)}."
-        )
-    return local.name if local == BUILT_IN.get(local.name) else local
 
 
 def define(name: str, formula: Formula | Functional | str, /, **parameters: Any) -> Functional:
@@ -76,9 +42,10 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
         result = dataclasses.replace(functional(formula, **parameters), name=key)
     else:
         result = _from_formula(key, formula, parameters)
-    DEFINED[key] = result
-    for callback in ON_DEFINE:
-        callback()
+    if key in BUILT_IN:
+        warnings.warn(f"ueg_{key} now stands for this definition, and hides the built-in.", UEGWarning, stacklevel=2)
+    with LOCK:
+        set_definitions(definitions() | {key: result})
     return result
 
 
@@ -88,7 +55,7 @@ def _checked_name(name: str) -> str:
     key = name.lower().removeprefix("ueg_")
     if not re.fullmatch("[a-z0-9_]+", key) or key.startswith("ueg_"):
         raise ValueError(f"A name is one word of letters, digits and underscores; got {name!r}.")
-    if key in BUILT_IN_NAMES:
+    if _TAKEN.fullmatch(key) or key in (*ALIASES, AMBIGUOUS):
         raise ValueError(f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}.")
     if reserved := _RESERVED.search(f"ueg_{key}"):
         raise ValueError(f"PySCF gives {reserved[0]!r} a meaning of its own in xc strings; rename {name!r}.")
@@ -112,7 +79,10 @@ def _from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Fu
             tape = trace_formula(formula, list(values))
     except AttributeError as error:
         if isinstance(error.obj, Point):
-            raise FormulaError(f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}.") from error
+            raise FormulaError(
+                f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}. "
+                "The Laplacian and the omega of range separation are not supported."
+            ) from error
         if is_traced(error.obj):
             raise FormulaError(f"A formula's values have no .{error.name}. Use NumPy functions on them.") from error
         raise

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-_DEPTH = 36  # cycles along the longest chain in a loop
+_DEPTH = 9  # cycles along the longest chain in a loop, for each lane of a vector
 _LATENCIES = {"fdiv": 13, "sqrt": 20, "fmul": 4, "fadd": 3, "fsub": 3}  # typical; all else takes about 1
 _TILE = 64  # points
 
@@ -34,14 +34,14 @@ def _live(body: Sequence[Statement]) -> list[Statement]:
     return kept[::-1]
 
 
-def _stages(body: list[Statement]) -> list[list[Statement]]:
+def _stages(body: list[Statement], depth: int) -> list[list[Statement]]:
     """Start a new loop wherever a chain gets too long, up to the end of the last elementary function."""
     last_slow = max((i for i, statement in enumerate(body) if statement.slow), default=0)
     stages: list[list[Statement]] = [[]]
     ready: dict[str | None, int] = {}
     for i, statement in enumerate(body):
         start = max((ready.get(x, 0) for x in _REGISTER.findall(statement.text)), default=0)
-        if start >= _DEPTH and i <= last_slow:
+        if start >= depth and i <= last_slow:
             stages.append([])
             ready, start = {}, 0
         stages[-1].append(statement)
@@ -96,7 +96,7 @@ class _Slots:
 
 def tiled_loops(body: Sequence[Statement], width: int) -> list[str]:
     """The rest of a function that runs `body` on %points points, which must be at least `width`."""
-    stages = _stages(_live(body))
+    stages = _stages(_live(body), _DEPTH * width)
     last_use = {x: k for k, stage in enumerate(stages) for s in stage for x in _REGISTER.findall(s.text)}
     slots, lines = _Slots(width), []
     for k, stage in enumerate(stages):
