@@ -18,6 +18,7 @@ from pyscf_ueg.cli._main import main
 from .support import ROOT, VERSION
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SMALLER = {"fit_and_assess.py": ["examples/hydrogen/reactions.csv", "sto-3g"]}
 NEEDS = {"matplotlib": ("matplotlib", "--plot"), "geometric": ("geometric_solver",)}
 
 
@@ -56,13 +57,16 @@ def test_page(page):
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
 def test_example(script, capsys, monkeypatch, tmp_path):
     skip_without_extras(script.read_text(encoding="utf-8"))
-    monkeypatch.setattr(sys, "argv", [str(script)])
+    monkeypatch.setattr(sys, "argv", [str(script), *SMALLER.get(script.name, [])])
     variables = runpy.run_path(str(script), run_name="__main__")
     printed = capsys.readouterr().out
     assert "nan" not in printed
     assert printed or list(tmp_path.glob("*.png"))
     if script.name == "fit_mb_exponent.py":
         assert variables["fitted"].parameters == pyscf_ueg.functional("mb_fit").parameters
+    if script.name == "fit_and_assess.py":  # the manual shows its table
+        table = printed[: printed.rindex("Ba-Rn")]
+        assert table in (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
     if script.name == "water_and_oxygen.py":
         (shown,) = blocks(ROOT / "README.md", "text")
         numbers = ([float(x) for x in re.findall(r"-\d+\.\d+", text)] for text in (printed, shown))

@@ -6,12 +6,13 @@ import statistics
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
+from .._units import UNITS
 from ..radial._solve import checked_for_atoms
 from ..radial._species import NOBLE_GASES, Species, expand
 from ..systems import AtomResult, atom_energies, solve_atom
 from ..systems._correlation import describe, resolve
 from . import _plots, _workers
-from ._output import UNITS, report, write_csv, write_json, write_table
+from ._output import report, write_csv, write_json, write_table
 
 _DEFAULT_SPECIES = "He Li Be N Ne"
 _SCREENFUL = 24  # rows; a longer table is cut into periods

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import gas
-from ._output import UNITS, write_csv, write_json, write_table
+from .._units import UNITS
+from ._output import write_csv, write_json, write_table
 
 QUANTITIES: dict[str, tuple[str, Callable[..., Any]]] = {
     "eps_c": ("Correlation energy per electron", gas.eps_c),

@@ -10,11 +10,12 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._units import UNITS
 from .._version import __version__
 from ..kernel._backend import backend
 from . import _typed
 from ._gas import QUANTITIES
-from ._output import UNITS, report
+from ._output import report
 
 _INTERRUPTED = 130
 _FUNCTIONALS = "pw,gea,mb68,mb,mb_fit,pbe"
@@ -28,6 +29,9 @@ _EXAMPLES = {
     "molecule": """
   pyscf-ueg molecule water.xyz --basis cc-pvtz
   pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb""",
+    "assess": """
+  pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
+  pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl""",
     "gas": """
   pyscf-ueg gas --rs 1 2 5 --zeta 0 1 --models pw,vwn5,rpa""",
     "list": """
@@ -62,15 +66,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pyscf-ueg {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, summary: str) -> Any:
+    def command(name: str, summary: str, unit: str = "hartree") -> Any:
         sub = commands.add_parser(
             name, help=summary, description=summary, epilog="examples:" + _EXAMPLES[name], **style
         )
         sub.add_argument("--format", type=str.lower, choices=("table", "csv", "json"), default="table")
         if name != "list":
             sub.add_argument(
-                "--unit", type=str.lower, choices=UNITS, default="hartree", metavar="UNIT",
-                help=f"{', '.join(dict.fromkeys(unit.label for unit in UNITS.values()))} (default: hartree)",
+                "--unit", type=str.lower, choices=UNITS, default=unit, metavar="UNIT",
+                help=f"{', '.join(dict.fromkeys(unit.label for unit in UNITS.values()))} (default: {unit})",
             )  # fmt: skip
         if name in ("atoms", "molecule"):
             sub.add_argument(
@@ -104,6 +108,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--length-unit", metavar="UNIT", help="angstrom, bohr, nm or pm (default: the file's, or angstrom)")
     add("--xc", help="run Kohn-Sham with this xc string instead of Hartree-Fock")
 
+    add = command("assess", "test xc strings on sets of reaction energies", "kcal/mol")
+    add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB")
+    add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
+    add("--basis", default="def2-tzvp", help="the name of a basis set (default: %(default)s)")
+    add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
+    add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
+    add("--reference-unit", default="kcal/mol", metavar="UNIT", help="that of a CSV file (default: %(default)s)")
+    add("--store", metavar="FILE", help="keep each finished energy there, and reuse those that it holds")
+    add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the runs over")
+    add("--plot", metavar="FILE", help="draw the errors into a PNG, PDF or SVG file")
+
     add = command("gas", "tabulate the uniform electron gas")
     add("--rs", type=_typed.numbers, action=_Extend, default=[1.0, 2.0, 5.0, 10.0], help="Wigner-Seitz radii in bohr")
     add("--zeta", type=_typed.numbers, action=_Extend, default=[0.0], help="spin polarisations")
@@ -118,10 +133,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def _options(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> argparse.Namespace:
     options, rest = parser.parse_known_args(_typed.rejoined(arguments or ["atoms"]))
-    if not options.command or (rest and options.command != "atoms") or any(word.startswith("-") for word in rest):
+    listed = {"atoms": "species", "assess": "sets"}.get(options.command)
+    if not options.command or (rest and not listed) or any(word.startswith("-") for word in rest):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if rest:  # species on both sides of an option
-        options.species = [*options.species, *rest]
+    if listed:  # they may stand on both sides of an option
+        setattr(options, listed, [*getattr(options, listed), *rest])
     return options
 
 

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from pyscf import scf
 
+from .._units import UNITS
 from ..plugin._checked import CheckedXC
 from ..systems import correlation_energy, read_molecule
 from ..systems._correlation import resolve
 from ..systems._scf import converge, kohn_sham
 from . import _workers
-from ._output import UNITS, csv_text, report, write_csv, write_json, write_table
+from ._output import csv_text, report, write_csv, write_json, write_table
 
 
 def prepare(options: Namespace) -> Callable[[], int]:

@@ -1,4 +1,4 @@
-"""The figures of pyscf-ueg atoms."""
+"""The figures of the command."""
 
 import importlib.util
 import itertools
@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from .._units import Unit
 from ..radial._species import NOBLE_GASES, Species
-from ..systems import AtomResult, RadialAtom, radial_profile
-from ._output import Unit, report
+from ..systems import Assessment, AtomResult, RadialAtom, radial_profile
+from ._output import printable, report
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _MARKERS = "osD^v<>PX"
 _MOST_LABELS = 24  # species named along the axis
+_MOST_REACTIONS = 40
 
 
 def check_file(path: str) -> None:
@@ -38,8 +40,8 @@ def _two_panels(width: float, **options: Any) -> Any:
     return panels
 
 
-def _save(panel: Any, path: str) -> None:
-    panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+def _save(panel: Any, path: str, title: str | None = None) -> None:
+    panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, title=title)
     panel.figure.savefig(path, dpi=150)
     report(f"wrote {path}")
 
@@ -91,3 +93,35 @@ def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> Non
     bottom.plot(r, r * profile.electrons, "k")
     bottom.set(xscale="log", xlim=(r[0], r[-1]), xlabel="$r$ (bohr)", ylabel=r"$dN\,/\,d\ln r$ (electrons)")
     _save(top, path)
+
+
+def reaction_errors(result: Assessment, method: str, path: str) -> None:
+    """A row for each reaction, or for many a row for each set and string, with a bar over the middle half."""
+    from matplotlib.figure import Figure
+
+    whole = [x for x in result.reactions if len(x.energies) == len(result.xc)]
+    errors = np.array([[x.energies[xc] - x.reference for xc in result.xc] for x in whole])
+    sets = np.array([x.set for x in whole])
+    many = len(whole) > _MOST_REACTIONS
+    labels = list(dict.fromkeys(sets.tolist())) if many else [x.label for x in whole]
+    row_height = 0.3 * len(result.xc) if many else 0.26
+    axes = Figure(figsize=(9, 2 + row_height * len(labels)), layout="constrained").subplots()
+    axes.axvline(0, color="0.4", linewidth=0.8)
+    for k, (xc, statistics) in enumerate(result.statistics().items()):
+        rows = np.arange(len(labels)) + (k - (len(result.xc) - 1) / 2) * (0.8 if many else 0.4) / len(result.xc)
+        style: dict[str, Any] = {"color": f"C{k}", "label": f"{xc} ({statistics.mean_abs:.3g})"}
+        for row, label in zip(rows, labels, strict=True) if many else ():
+            own = errors[sets == label, k]
+            axes.plot(own, np.full_like(own, row), "|", color=f"C{k}", alpha=0.4)
+            axes.plot(np.percentile(own, [25, 75]), [row, row], linewidth=5, **style)
+            style["label"] = None
+        if not many:
+            axes.plot(errors[:, k], rows, _MARKERS[k % len(_MARKERS)], markersize=5, **style)
+    axes.set_yticks(range(len(labels)), [printable(label)[-40:] for label in labels], parse_math=False)
+    axes.set(
+        ylim=(len(labels) - 0.5, -0.5),
+        xlabel=f"computed minus reference ({result.unit})",
+        title=f"Reaction energies: {method}",
+    )
+    axes.grid(alpha=0.25)
+    _save(axes, path, "mean abs error")

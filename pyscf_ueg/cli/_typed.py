@@ -6,6 +6,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Sequence
 
 _LISTS = ("--functionals", "--models", "--rs", "--zeta")
+_STRINGS = ("--xc", "--density")
 
 
 def words(text: str) -> list[str]:
@@ -46,7 +47,7 @@ def rejoined(arguments: Sequence[str]) -> list[str]:
     result: list[str] = []
     for word in (word.replace("\N{MINUS SIGN}", "-") if re.match(r".\.?\d", word) else word for word in arguments):
         option, given, value = result[-1].partition("=") if result else ("", "", "")
-        if option not in (*_LISTS, "--xc") or re.match("-(?!\\.?\\d)", word):
+        if option not in (*_LISTS, *_STRINGS) or re.match("-(?!\\.?\\d)", word):
             result.append(word)
         elif not given:
             result[-1] += f"={word}"
@@ -62,8 +63,8 @@ def _continues(option: str, value: str, word: str) -> bool:
         return True
     if os.path.isfile(word) or re.search(r"/|\.[a-z]+$", word, re.IGNORECASE):
         return False
-    if option == "--xc":
-        return value.endswith(",") or word.startswith(",")
+    if option in _STRINGS:
+        return (value.endswith(",") or word.startswith(",")) and word.lower() not in ("ae6", "bh6", "ip")
     from ..radial._species import expand
 
     try:

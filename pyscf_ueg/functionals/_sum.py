@@ -1,5 +1,6 @@
 """The terms of an xc string, on densities in PySCF's layout."""
 
+import hashlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,6 +24,12 @@ class WeightedSum:
         self._arguments = [x for factor, term in terms for x in (factor, *term._arguments(term._safe_tape()))]
         # The tests show that the built-ins, as they come, are finite at every valid point.
         self._untested = [term for term in self.functionals if term._is_users or term._changed]
+
+    @property
+    def definition(self) -> str:
+        """A digest of the formulas, the factors and the parameters, which is the same in every process."""
+        formulas = [(term._tape.nodes, term._tape.outputs) for term in self.functionals]
+        return hashlib.sha256(repr((formulas, [float(x) for x in self._arguments])).encode()).hexdigest()
 
     def rows(self, channels: Sequence[np.ndarray], rung: str, deriv: int, team: Team | None = None) -> np.ndarray:
         """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz and tau, as far as needed."""

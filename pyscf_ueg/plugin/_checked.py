@@ -10,8 +10,8 @@ from pyscf.dft import libxc
 from ..functionals import is_known
 from ..functionals._layout import HEIGHTS
 from ._attach import Provider
-from ._provider import check_exchange
-from ._strings import is_ours, parse
+from ._provider import check_exchange, plan
+from ._strings import is_ours
 
 _HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
 
@@ -34,8 +34,12 @@ class CheckedXC:
             short = long + difference if omega else self._provider.hybrid_coeff(string)
             self.exact_exchange = omega, short, long if omega else short  # its share at short and at long range
             self.is_non_local = bool(self._provider.is_nlc(string))
-            for number, _ in libxc.parse_xc(parse(string).remainder)[1]:
-                check_libxc_term(int(number))
+            ours, remainder, *_ = plan(string)
+            theirs = [(int(number), float(factor)) for number, factor in libxc.parse_xc(remainder)[1]]
+            for number, _ in theirs:
+                check_libxc_term(number)
+            # What the names stand for now. The remainder itself holds any dispersion correction.
+            self.definition = [remainder, theirs, list(map(float, self.exact_exchange)), ours.definition]
             check_exchange(string)
         except (LookupError, ValueError, RuntimeError, AssertionError, AttributeError) as error:
             cause = str(error.args[0]) if error.args else "PySCF refuses it."

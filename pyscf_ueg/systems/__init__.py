@@ -2,6 +2,8 @@
 
 from ..radial._atom import Level, RadialAtom
 from ..radial._solve import solve_atom
+from ._assess import assess
+from ._assessment import Assessment, Errors, ReactionResult
 from ._atoms import atom
 from ._correlation import GridDensity, correlation_energy, grid_density
 from ._molecule import read_molecule
@@ -11,12 +13,16 @@ from ._sweep import AtomResult, atom_energies
 from ._xyz import read_xyz
 
 __all__ = [
+    "Assessment",
     "AtomResult",
+    "Errors",
     "ExactEnergy",
     "GridDensity",
     "Level",
     "RadialAtom",
     "RadialProfile",
+    "ReactionResult",
+    "assess",
     "atom",
     "atom_energies",
     "correlation_energy",

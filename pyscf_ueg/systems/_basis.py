@@ -1,5 +1,6 @@
 """A basis set by its name, with the core potential that it was made for."""
 
+import functools
 import os
 import re
 import warnings
@@ -43,7 +44,7 @@ def load(basis: str, symbol: str) -> tuple[Any, Any]:
             raise ValueError(f"PySCF has no basis {basis!r} for {symbol}. {advice}") from error
         potential = _potential(key, plain, symbol)
     if not potential and gto.charge(symbol) > 2:
-        _check_core(basis, symbol, shells)
+        _check_core(basis, symbol)
     return shells, potential
 
 
@@ -58,10 +59,11 @@ def _potential(key: str, name: str, symbol: str) -> Any:
         return []
 
 
-def _share(symbol: str, shells: Any, ell: int) -> float:
+@functools.lru_cache(maxsize=256)
+def _share(symbol: str, basis: str, ell: int) -> float:
     """Of the energy of the lowest hydrogen-like level with this l."""
     Z = gto.charge(symbol)
-    own = [shell for shell in shells if shell[0] == ell]
+    own = [shell for shell in gto.format_basis({symbol: basis})[symbol] if shell[0] == ell]
     if not own:
         return 0.0
     ion = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: own}, charge=Z - 1, spin=1, verbose=0)
@@ -71,12 +73,12 @@ def _share(symbol: str, shells: Any, ell: int) -> float:
     return float(np.linalg.eigvalsh(hamiltonian)[0] / (-((Z / (ell + 1)) ** 2) / 2))
 
 
-def _check_core(basis: str, symbol: str, shells: Any) -> None:
-    share = _share(symbol, shells, 0)
+def _check_core(basis: str, symbol: str) -> None:
+    share = _share(symbol, basis, 0)
     if share >= _CORE_SHARE:
         return
     reach = f"its functions reach {share:.0%} of the energy of a 1s electron"
-    if gto.charge(symbol) < _RELATIVISTIC_FROM or _share(symbol, shells, 1) < _CORE_SHARE:
+    if gto.charge(symbol) < _RELATIVISTIC_FROM or _share(symbol, basis, 1) < _CORE_SHARE:
         raise ValueError(
             f"{basis} cannot hold the core of {symbol} ({reach}), and PySCF has no core potential for it. "
             "Choose an all-electron basis, or a family with potentials such as def2 or ccecp."

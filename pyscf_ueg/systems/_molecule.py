@@ -12,7 +12,7 @@ from .._errors import UEGWarning
 from ..radial._species import Species
 from . import _basis
 from ._memory import available_megabytes, check_fits
-from ._xyz import Atom, read_geometry, remark
+from ._xyz import Atom, Geometry, read_geometry, remark
 from ._xyz_comment import State
 
 
@@ -33,7 +33,12 @@ def read_molecule(
     for name, value in given.items():
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
             raise ValueError(f"The {name} must be a whole number; got {value!r}.")
-    atoms, state, cell = read_geometry(path, length_unit)
+    return molecule_of(path, read_geometry(path, length_unit), basis, {name: int(x) for name, x in given.items()})
+
+
+def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, given: dict[str, int]) -> Any:
+    """`given` may hold a charge and a spin, which override the file."""
+    atoms, state, cell = geometry
     if cell:
         raise ValueError(
             f"{os.fspath(path)}: it states a periodic cell ({cell}), and only molecules are supported. "
@@ -42,7 +47,7 @@ def read_molecule(
     for name, fault in state.faults.items():
         if name not in given:
             raise ValueError(f"{os.fspath(path)}: {fault}. Correct the comment, or give the {name} yourself.")
-    used = state.values | {name: int(value) for name, value in given.items()}
+    used = state.values | given
     if "spin" not in given and (used.get("charge", 0) - state.values.get("charge", 0)) % 2:
         used.pop("spin", None)  # the file's spin belongs to the file's charge
     mol = build_molecule(atoms, basis, used.get("charge", 0), used.get("spin"))

@@ -31,8 +31,8 @@ def kohn_sham(mol: Any, xc: CheckedXC) -> Any:
     return mf
 
 
-def converge(mf: Any) -> Any:
-    """The converged calculation, which may be another object. An open shell is followed down its instabilities."""
+def converge(mf: Any, stable: bool = True) -> Any:
+    """The converged calculation, which may be another object. `stable` follows an open shell downhill."""
     atom = _ground_configuration(mf.mol)
     if atom and atom.converged and not hasattr(mf, "xc"):
         return atom  # without its symmetry, Hartree-Fock would mix other terms in
@@ -41,11 +41,11 @@ def converge(mf: Any) -> Any:
         mf = _second_order(mf, mf.mo_coeff)
     if not mf.converged:
         raise RuntimeError("The SCF did not converge, nor did a second-order solver. Check geometry, charge and spin.")
-    if not mf.mol.spin or mf.mol.nelectron == 1 or max(mf.mol.nelec) == mf.mol.nao:
+    if not stable or not mf.mol.spin or mf.mol.nelectron == 1 or max(mf.mol.nelec) == mf.mol.nao:
         return mf
     for _ in range(_DESCENTS):
-        orbitals, _, stable, _ = mf.stability(return_status=True)
-        if stable:
+        orbitals, _, at_minimum, _ = mf.stability(return_status=True)
+        if at_minimum:
             return mf
         lower = _second_order(mf, orbitals)
         if not lower.converged:
@@ -53,7 +53,7 @@ def converge(mf: Any) -> Any:
         if lower.e_tot > mf.e_tot - _SAME_STATE:
             return mf
         mf = lower
-    warnings.warn("The SCF solution is unstable, and no stable one was found below it.", UEGWarning, stacklevel=2)
+    warnings.warn("The SCF solution is unstable, and no stable one was found.", UEGWarning, stacklevel=2)
     return mf
 
 
