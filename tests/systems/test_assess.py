@@ -124,6 +124,7 @@ def test_files_that_are_no_good_store():
 def test_a_failure_keeps_the_other_reactions(monkeypatch):
     monkeypatch.setattr(_scf, "_CYCLES", 2)
     assert not run()[0].failures  # the second-order solver finishes
+    monkeypatch.setattr(_scf, "_CYCLES", 100)
     Path("hydrogen/H2.xyz").write_text("2\n0 1\nH 0 0 0\nH 0 0 0.2")
     define("pole", lambda p: 1e-9 * (0.6 - p.n) ** 0.5)  # only that squeezed molecule is so dense
     result, _ = run(["blyp", "b88,ueg_pole"])
