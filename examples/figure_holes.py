@@ -5,7 +5,12 @@ import numpy as np
 
 from pyscf_ueg import gas
 
-models = {"rpa": ("exact RPA", "k"), "pade_rpa": ("Padé, RPA", "--"), "pade": ("Padé, beyond RPA", "-")}
+models = {
+    "rpa": ("exact RPA", "k"),
+    "pade_rpa": ("Padé, RPA", "--"),
+    "pade": ("Padé, beyond RPA", "-"),
+    "pw": ("Perdew-Wang 1992", "-"),
+}
 z, R = np.linspace(0, 5, 200), np.linspace(0, 12, 100)
 
 figure, panels = plt.subplots(2, 2, figsize=(9, 7), layout="constrained")
@@ -17,5 +22,8 @@ for zeta, (left, right) in enumerate(panels):
     title = rf"$r_s = 4$, $\zeta = {zeta}$"
     left.set(title=title, xlabel="$z = k / g k_s$", ylabel=r"$k_s \bar\rho_c / \pi g^2$ (1 / bohr)")
     right.set(title=title, xlabel="$R$ (bohr)", ylabel=r"$\bar n_c(R) / n$")
+    contacts = [gas.hole_r(0, p.rs, zeta, model) / p.n for model in ("pade_rpa", "pade")]
+    right.plot([0, 0], contacts, "rx", markersize=8, label="Padé at contact: not physical")
+    right.axhline(0, color="0.6", linewidth=0.8, zorder=0)
     right.legend(loc="lower right")
 figure.savefig("holes.png", dpi=150)

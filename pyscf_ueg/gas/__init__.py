@@ -3,6 +3,7 @@
 Hartree and bohr throughout. Arguments broadcast, and scalars give floats. rs must be positive, |zeta| <= 1.
 """
 
+from ._criteria import Criteria, vwn_beta, vwn_criteria
 from ._energies import (
     compressibility,
     eps_c,
@@ -19,30 +20,42 @@ from ._energies import (
 )
 from ._gradient_expansion import (
     GradientRatios,
+    GradientTerms,
+    SpinCoefficients,
     correlation_gradient_ratios,
     exchange_gradient_ratios,
     gradient_beta,
     gradient_coefficient,
     gradient_integrals,
+    gradient_terms,
+    spin_gradient_coefficients,
 )
-from ._high_density import HighDensity, high_density, lambda1_shares
-from ._hole import exchange_hole_k, exchange_hole_r, hole_k, hole_r, hole_scaling
+from ._high_density import HighDensity, high_density, high_density_series, high_density_stiffness, lambda1_shares
+from ._hole import exchange_hole_k, exchange_hole_r, hole_k, hole_r, hole_scaling, on_top, pair_function
+from ._monte_carlo import MonteCarloData, MonteCarloSet, ceperley_alder, monte_carlo, monte_carlo_sets
 from ._point import Point
-from ._refit import MonteCarloData, ceperley_alder, fit_vwn
-from ._spin import SpinShares, f, g, spin_scaling, spin_shares
+from ._refit import chi_squared, fit_vwn
+from ._screening import dielectric, lindhard, local_field, structure_factor, thomas_fermi_dielectric
+from ._spin import SpinShares, f, g, g_bar, spin_scaling, spin_shares
 from ._vwn import VWNCurve, VWNModel
 
 __all__ = [
+    "Criteria",
     "GradientRatios",
+    "GradientTerms",
     "HighDensity",
     "MonteCarloData",
+    "MonteCarloSet",
     "Point",
+    "SpinCoefficients",
     "SpinShares",
     "VWNCurve",
     "VWNModel",
     "ceperley_alder",
+    "chi_squared",
     "compressibility",
     "correlation_gradient_ratios",
+    "dielectric",
     "eps_c",
     "eps_kin",
     "eps_x",
@@ -53,21 +66,36 @@ __all__ = [
     "f",
     "fit_vwn",
     "g",
+    "g_bar",
     "gradient_beta",
     "gradient_coefficient",
     "gradient_integrals",
+    "gradient_terms",
     "high_density",
+    "high_density_series",
+    "high_density_stiffness",
     "hole_k",
     "hole_r",
     "hole_scaling",
     "kinetic_correlation",
     "lambda1_shares",
+    "lindhard",
+    "local_field",
     "low_density",
     "models",
+    "monte_carlo",
+    "monte_carlo_sets",
+    "on_top",
+    "pair_function",
     "potential",
     "potential_correlation",
+    "spin_gradient_coefficients",
     "spin_scaling",
     "spin_shares",
     "spin_stiffness",
+    "structure_factor",
     "susceptibility_enhancement",
+    "thomas_fermi_dielectric",
+    "vwn_beta",
+    "vwn_criteria",
 ]

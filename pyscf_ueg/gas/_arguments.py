@@ -23,7 +23,7 @@ def real_array(name: str, values: ArrayLike) -> np.ndarray:
 _DOMAINS: dict[str, tuple[str, Callable[[np.ndarray], Any]]] = {
     "rs": ("positive and finite", lambda x: (x > 0) & (x < np.inf)),
     "zeta": ("between -1 and 1", lambda x: abs(x) <= 1),
-    **dict.fromkeys("krz", ("finite and not negative", lambda x: (x >= 0) & (x < np.inf))),
+    **dict.fromkeys("kqruz", ("finite and not negative", lambda x: (x >= 0) & (x < np.inf))),
 }
 
 
@@ -39,6 +39,25 @@ def checked(**arguments: ArrayLike) -> list[np.ndarray]:
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"These shapes do not broadcast: {shapes}.") from None
+
+
+def flag(name: str, value: object) -> bool:
+    """A model's name in the place of a flag would count as true."""
+    if not isinstance(value, bool | int | np.bool_ | np.integer | None):
+        raise ValueError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def operand(name: str, values: Any) -> Any:
+    """A variable of a formula: lists become arrays, and traced values and numbers stay."""
+    return real_array(name, values) if isinstance(values, list | tuple | range | str) else values
+
+
+def radius(rs: Any) -> Any:
+    rs = operand("rs", rs)
+    if not is_traced(rs) and np.any(rs <= 0):
+        raise ValueError(f"rs must be positive; got {np.min(rs)}.")
+    return rs
 
 
 def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:

@@ -13,7 +13,7 @@ from ..kernel._partials import partial
 from ..kernel._tape import trace
 from ..kernel._trace import is_traced
 from . import _dpi, _pade, _rpa
-from ._arguments import Real, checked, result
+from ._arguments import Real, checked, flag, result
 from ._fits import FITS, canonical, exchange, kinetic
 from ._point import Point
 from ._recipe import Formula
@@ -50,8 +50,8 @@ _NUMERICAL: dict[str, Energy] = {
     "rpa": _rpa.energy,
     "pade": _with_cusp(_pade.BEYOND_RPA.energy),
     "pade_rpa": _with_cusp(_pade.WITHIN_RPA.energy),
-    "dpi": _with_cusp(_dpi.ORIGINAL.energy),
-    "dpi_modified": _with_cusp(_dpi.MODIFIED.energy),
+    "dpi": lambda *args: _of_built_in(_dpi.ORIGINAL)(*args),
+    "dpi_modified": lambda *args: _of_built_in(_dpi.MODIFIED)(*args),
 }
 
 
@@ -63,7 +63,8 @@ def models() -> list[str]:
 def _name(model: str) -> str:
     name = canonical(model) if isinstance(model, str) else None
     if name is None or name not in models():
-        raise unknown_name("model", model, models())
+        advice = f"Valid choices: {', '.join(models())}. For any other, pass pyscf_ueg.functional(name) itself."
+        raise unknown_name("model", model, models(), advice)
     return name
 
 
@@ -105,7 +106,7 @@ def eps_c(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
 def potential(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> tuple[Real, Real]:
     """The correlation potentials (v_up, v_down) = d(n eps_c) / d n_spin.
 
-    For an empty spin channel it is the limit, which is infinite in the "pade" and "dpi" models.
+    For an empty spin channel it is the limit, which is infinite in the "pade" models.
     """
     rs, zeta = checked(rs=rs, zeta=zeta)
     energy = _energy(model)
@@ -157,10 +158,10 @@ def compressibility(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw", r
         Point.from_rs(rs).n * rs / 9 * (rs * energy(rs, zeta, (2, 0)) - 2 * energy(rs, zeta, (1, 0)))
         for energy in (_of_built_in(kinetic), _of_built_in(exchange), _energy(model))
     )
-    return result((free if relative else 1) / (free + sum(interaction)))
+    return result((free if flag("relative", relative) else 1) / (free + sum(interaction)))
 
 
 def low_density(rs: ArrayLike, zeta: ArrayLike = 0.0, rpa: bool = False) -> Real:
     """The asymptote of eps_c for rs -> infinity: Wang-Perdew 1991b eq 69, or eq 70 and its next term in the RPA."""
     rs, zeta = checked(rs=rs, zeta=zeta)
-    return result((-_rpa.LOW_DENSITY * rs**-0.75 if rpa else _CEPERLEY / rs) - eps_x(rs, zeta))
+    return result((-_rpa.LOW_DENSITY * rs**-0.75 if flag("rpa", rpa) else _CEPERLEY / rs) - eps_x(rs, zeta))

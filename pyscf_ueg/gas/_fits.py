@@ -145,6 +145,29 @@ FITS.add("pw", "Perdew-Wang 1992", _PW92, libxc=("LDA_C_PW", 12))(PW)
 FITS.add("pw_mod", "PW92 with more digits, as in PBE", _PW92, libxc=("LDA_C_PW_MOD", 13))(PW_MOD)
 FITS.add("pw_rpa", "Perdew and Wang's fit to the RPA", _PW92, libxc=("LDA_C_PW_RPA", 25))(PW_RPA)
 
+_RUGGERI = Citation(
+    "M. Ruggeri, P. Lopez Rios, and A. Alavi", "Phys. Rev. B 98, 161105 (2018)", "10.1103/PhysRevB.98.161105"
+)
+FITS.add("upw92", "PW92 with both curves refitted by Ruggeri et al.", _PW92, _RUGGERI, libxc=("LDA_C_UPW92", 683))(
+    replace(
+        PW_MOD,
+        para=replace(PW_MOD.para, alpha1=0.227012, beta3=1.76522, beta4=0.523918),
+        ferro=replace(PW_MOD.ferro, alpha1=0.264193, beta3=4.78287, beta4=0.750424),
+    )
+)
+FITS.add("rpw92", "PW92 with the ferromagnetic curve refitted by them", _PW92, _RUGGERI, libxc=("LDA_C_RPW92", 684))(
+    replace(PW_MOD, ferro=replace(PW_MOD.ferro, alpha1=0.266529, beta3=4.86059, beta4=0.750188))
+)
+_KK = Citation("A. D. Kaplan and C. A. Kukkonen", "arXiv:2303.08626 (2023)", "10.48550/arXiv.2303.08626")
+FITS.add("pw_kk", "PW92 with Kaplan and Kukkonen's spin stiffness", _PW92, _KK)(
+    PWModel(
+        PW.para,
+        PW.ferro,
+        PWCurve(0.016886864, 0.086888870, 10.357564711, 3.623216709, 0.439233491, 0.411840739),
+        F_CURVATURE,
+    )
+)
+
 _PZ81 = Citation("J. P. Perdew and A. Zunger", "Phys. Rev. B 23, 5048 (1981)", "10.1103/PhysRevB.23.5048")
 FITS.add("pz", "Perdew-Zunger 1981", _PZ81, libxc=("LDA_C_PZ", 9))(PZ)
 FITS.add("pz_mod", "PZ81 made continuous at rs = 1", _PZ81, libxc=("LDA_C_PZ_MOD", 10))(

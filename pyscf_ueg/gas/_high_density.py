@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernel._trace import Value
-from ._arguments import Real, checked, choose, result
+from ._arguments import Real, checked, choose, flag, result
 from ._point import A0, C, Point
-from ._quadrature import derivative, frequencies, wave_vectors
-from ._response import R0, R, fermi_radii, lindhard
+from ._quadrature import frequencies, wave_vectors
+from ._response import R0, R, lindhard
 from ._rpa import kinks
 from ._spin import SpinShares, exact_scaling, spin_point
+from ._vwn import A_STIFFNESS
 
 _PI2, _LN2 = math.pi**2, math.log(2)
 _LAMBDA1A = C * (_PI2 - 6) / (24 * math.pi**3)  # at zeta = 0, Table I
 _LAMBDA1B = C * (_PI2 - 12 * _LN2) / (4 * math.pi**3)
-JUMP = 2 ** (-1 / 3) * C / (8 * math.pi**3)  # eq 29: lambda1 for zeta -> 1, less its value at zeta = 1
+_JUMP = 2 ** (-1 / 3) * C / (8 * math.pi**3)  # eq 29: lambda1 for zeta -> 1, less its value at zeta = 1
 
 
 class HighDensity(NamedTuple):
@@ -57,24 +58,6 @@ def _lambda1_parts(zeta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return 3 * a / (_PI2 - 6) * _LAMBDA1A, 3 * b / (_PI2 - 12 * _LN2) * _LAMBDA1B
 
 
-def _lambda1_integrand(zeta: Value, u: Value) -> Value:
-    """Eqs 8-15, for u > 0."""
-    R1: Value = 0.0
-    R2: Value = 0.0
-    for k in fermi_radii(zeta):
-        v = u / k
-        R1 = R1 - math.pi / (3 * k * (1 + v**2) ** 2)
-        R2 = R2 + 4 * ((2 + 3 * v**2) * R(v) - 1) / (1 + v**2)
-    response = R0(u, zeta)
-    return 3 * C / (8 * math.pi**4) * response * (R2 - 2 / math.pi * response * R1)
-
-
-def lambda1_by_quadrature(zeta: float, order: int) -> float:
-    """lambda1 or a derivative in zeta. The kernel has no dilogarithm, so slopes come from the integrals."""
-    u, weights = frequencies(1, low=-48)
-    return float(derivative(_lambda1_integrand, (order,), zeta=zeta, u=u) @ weights)
-
-
 def _screened(zeta: Value, u: Value) -> Value:
     response = R0(u, zeta)
     return 3 / (4 * math.pi**3) * response**2 * (np.log(C * response / (2 * math.pi)) - 1 / 2)
@@ -85,13 +68,13 @@ def _second_order(zeta: Value, Q: Value, u: Value) -> Value:
 
 
 @functools.lru_cache(maxsize=4096)
-def eps0a(zeta: float, order: int = 0) -> float:
-    """The constant of the RPA (Hoffman's), or a derivative in zeta: the limit rs -> 0 of the exact integral."""
+def eps0a(zeta: float) -> float:
+    """The constant of the RPA (Hoffman's): the limit rs -> 0 of the exact integral."""
     spans = [*kinks(zeta), 1.0]
     Q, Q_weights = wave_vectors(min(spans) / 4, spans, 2 * max(spans))
     u, u_weights = frequencies(Q.max())
-    inner = Q_weights @ derivative(_second_order, (order,), zeta=zeta, Q=Q[:, None], u=u)
-    return float((derivative(_screened, (order,), zeta=zeta, u=u) + inner) @ u_weights)
+    inner = Q_weights @ _second_order(zeta, Q[:, None], u)
+    return float((_screened(zeta, u) + inner) @ u_weights)
 
 
 def high_density(zeta: ArrayLike = 0.0, ferro: str = "limit") -> HighDensity:
@@ -102,10 +85,25 @@ def high_density(zeta: ArrayLike = 0.0, ferro: str = "limit") -> HighDensity:
     """
     (zeta,) = checked(zeta=zeta)
     a, b = _lambda1_parts(zeta)
-    a = a - choose("ferro", ferro, {"limit": 0.0, "value": JUMP}) * (abs(zeta) == 1)
+    a = a - choose("ferro", ferro, {"limit": 0.0, "value": _JUMP}) * (abs(zeta) == 1)
     rpa = np.vectorize(eps0a, otypes=[float])(abs(zeta))
     exchange = np.full(zeta.shape, second_order_exchange())
     return HighDensity(*map(result, (A0 * exact_scaling(zeta), rpa + exchange, a + b, rpa, exchange, a, b)))
+
+
+def high_density_series(rs: ArrayLike, zeta: ArrayLike = 0.0, rpa: bool = False) -> Real:
+    """eps_c through the order rs ln rs, or its part in the RPA. |zeta| = 1 is the fully polarised gas."""
+    rs, zeta = checked(rs=rs, zeta=zeta)
+    terms = high_density(zeta, ferro="value")
+    constant, slope = (terms.eps0a, terms.lambda1a) if flag("rpa", rpa) else (terms.eps0, terms.lambda1)
+    return result((terms.lambda0 + slope * rs) * np.log(rs) + constant)
+
+
+def high_density_stiffness(rs: ArrayLike) -> Real:
+    """The spin stiffness through its constant: VWN eqs 4.9 and 4.10. The RPA has the same."""
+    (rs,), (u, weights) = checked(rs=rs), frequencies(1)
+    mean_log = 8 / math.pi * weights @ (R(u) * np.log(R(u)) / (1 + u**2) ** 2)  # printed with the other sign
+    return result(A_STIFFNESS * (np.log(rs) - math.log(16 * math.pi / C) + 3 + mean_log))
 
 
 def lambda1_shares(zeta: ArrayLike, part: str = "total") -> SpinShares:

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._errors import unknown_name
 from .._forks import cached_property
-from ..kernel._trace import Value
+from ..kernel._trace import Value, is_traced
+from ._arguments import operand, radius
 
 C = (4 / (9 * math.pi)) ** (1 / 3)  # kF rs = 1 / C
 A0 = (1 - math.log(2)) / math.pi**2  # eps_c -> A0 ln rs at high density
@@ -41,14 +42,17 @@ class Point:
     """
 
     def __init__(self, n: Value, zeta: Value = 0.0, sigma: Value = 0.0, **others: Value) -> None:
-        self.n, self.zeta, self.sigma = n, zeta, sigma
+        self.n, self.zeta, self.sigma = operand("n", n), operand("zeta", zeta), operand("sigma", sigma)
+        if not is_traced(zeta) and np.any(abs(self.zeta) > 1 + 1e-6):  # densities on a grid overshoot a little
+            raise ValueError(f"zeta must be between -1 and 1; got |zeta| = {np.nanmax(abs(self.zeta))}.")
         for name in others.keys() - VARIABLES:
             raise unknown_name("variable of a point", name, VARIABLES)
-        vars(self).update(others)
+        vars(self).update({name: operand(name, x) for name, x in others.items()})
 
     @classmethod
     def from_rs(cls, rs: Value, zeta: Value = 0.0) -> "Point":
         """A point of the uniform gas."""
+        rs = radius(rs)
         point = cls(rs**-3.0 / _UNIT_SPHERE, zeta)
         point.rs = rs
         return point

@@ -1,43 +1,25 @@
-"""Vosko, Wilk and Nusair's way of fitting eq 4.4 to Monte Carlo data, and the data that they used."""
+"""Vosko, Wilk and Nusair's way of fitting eq 4.4 to Monte Carlo data."""
 
 import math
-from typing import NamedTuple
+import warnings
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._errors import UEGWarning
 from . import _vwn as vwn
 from ._arguments import checked, choose, real_array
-from ._high_density import second_order_exchange
-from ._point import RYDBERG, C
+from ._high_density import high_density_stiffness, second_order_exchange
+from ._point import RYDBERG
 
-# Ceperley and Alder, Phys. Rev. Lett. 45, 566 (1980), as in VWN Table 5: minus eps_c and its error, in mRy.
-_RS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
-_CEPERLEY_ALDER = {
-    0: ((90.2, 56.3, 37.22, 23.00, 11.40, 6.379), (0.4, 0.1, 0.05, 0.03, 0.01, 0.005)),
-    1: ((48.0, 31.2, 21.0, 13.55, 7.09, 4.146), (0.6, 0.2, 0.1, 0.03, 0.02, 0.005)),
-}
-_MINUS_MEAN_LOG_R = 0.531504  # below eq 4.10
-
-
-class MonteCarloData(NamedTuple):
-    rs: np.ndarray
-    eps_c: np.ndarray
-    error: np.ndarray
-
-
-def ceperley_alder(zeta: float = 0) -> MonteCarloData:
-    """Ceperley and Alder's correlation energies and their error bars, in hartree, at zeta = 0 or +-1."""
-    if np.ndim(zeta) or abs(zeta) not in _CEPERLEY_ALDER:
-        raise ValueError(f"Ceperley and Alder's data are for zeta = 0 and +-1; got {zeta}.")
-    energies, errors = np.array(_CEPERLEY_ALDER[int(abs(zeta))]) * RYDBERG / 1000
-    return MonteCarloData(np.array(_RS), -energies, errors)
+_POOR_FIT = 0.05  # the paper reaches 1.5 %
 
 
 def _paper_curves() -> dict[str, tuple[vwn.VWNCurve, float]]:
     """Each published curve, and the constant of eq 4.1 or 4.9 that the paper aimed it at."""
     para, ferro = -0.1416455 * RYDBERG, -0.0995567 * RYDBERG
-    stiffness = -vwn.A_STIFFNESS * (math.log(16 * math.pi / C) - 3 + _MINUS_MEAN_LOG_R)  # eq 4.10
+    stiffness = high_density_stiffness(1.0)
     return {
         "para": (vwn.PARA, para + second_order_exchange()),
         "ferro": (vwn.FERRO, ferro + second_order_exchange()),
@@ -59,7 +41,8 @@ def fit_vwn(
 
     `curve` is "para", "ferro" or "stiffness", or one of these with "_rpa". It fixes A and the default constant,
     which is the paper's. Without `errors` the residuals are relative. With them, the constant is given the
-    smallest relative error of the data. Join the curves with `VWNModel`.
+    smallest relative error of the data. It warns of a poor fit; see also `chi_squared`.
+    Join the curves with `VWNModel`.
     """
     from scipy.optimize import least_squares
 
@@ -69,9 +52,9 @@ def fit_vwn(
         raise ValueError(f"rs and values must be lists of one length, at least 2; got {rs.shape} and {values.shape}.")
     if not np.all(np.isfinite(values) & (values * published.A < 0)):
         raise ValueError(f"The values of {curve} must be {'negative' if published.A > 0 else 'positive'}, in hartree.")
-    spread = abs(values) if errors is None else real_array("errors", errors)
-    if spread.shape != rs.shape or not np.all((spread > 0) & np.isfinite(spread)):
-        raise ValueError("errors must hold one positive number for each value.")
+    spread = abs(values) if errors is None else _checked_errors(errors, rs)
+    if constant is not None and not (np.isfinite(constant) and constant):
+        raise ValueError(f"The constant must be finite and not zero; got {constant}.")
     targets = np.append(values, default if constant is None else constant)
     spread = np.append(spread, abs(targets[-1]) * np.min(spread / abs(values)))
 
@@ -89,6 +72,32 @@ def fit_vwn(
         residuals, start, bounds=bounds, x_scale="jac", xtol=1e-12, ftol=1e-12, gtol=1e-14, max_nfev=5000
     )
     fitted = build(fit.x)
-    if not fit.success or np.max(abs(fitted(rs) / values - 1)) > 0.25:
+    misfit = np.max(abs(fitted(rs) / values - 1))
+    if not fit.success or misfit > 0.25:
         raise ValueError(f"Eq 4.4 does not fit these data as {curve}. Are they per electron, and in hartree?")
+    if misfit > _POOR_FIT or np.any(fit.active_mask):
+        bound = ", and a parameter is on its bound" * bool(np.any(fit.active_mask))
+        message = (
+            f"Eq 4.4 misses these data by up to {misfit:.1%}{bound}. Are they in hartree, and is the curve {curve}?"
+        )
+        warnings.warn(message, UEGWarning, stacklevel=2)
+    elif errors is not None and (chi2 := chi_squared(fitted, rs, values, errors)) > 100 * len(rs):
+        warnings.warn(
+            f"Eq 4.4 misses these error bars: chi^2 is {chi2:.3g} for {len(rs)} points.", UEGWarning, stacklevel=2
+        )
     return fitted
+
+
+def _checked_errors(errors: ArrayLike, rs: np.ndarray) -> np.ndarray:
+    spread = real_array("errors", errors)
+    if spread.shape != rs.shape or not np.all((spread > 0) & np.isfinite(spread)):
+        raise ValueError("errors must hold one positive number for each value.")
+    return spread
+
+
+def chi_squared(curve: Callable[[np.ndarray], ArrayLike], rs: ArrayLike, values: ArrayLike, errors: ArrayLike) -> float:
+    """The sum of the squared misses over the errors, for a `VWNCurve` or any other function of rs."""
+    (rs,), values = checked(rs=rs), real_array("values", values)
+    if values.shape != rs.shape or not np.all(np.isfinite(values)):
+        raise ValueError("values must hold one finite number for each rs.")
+    return float(np.sum(((curve(rs) - values) / _checked_errors(errors, rs)) ** 2))

@@ -63,6 +63,12 @@ def g(zeta: ArrayLike) -> Real:
     return result(spin_point(zeta).g)
 
 
+def g_bar(zeta: ArrayLike) -> Real:
+    """The spin scaling of the Thomas-Fermi screening wave vector, Wang-Perdew 1991b eq 40."""
+    p = spin_point(zeta)
+    return result(np.sqrt((p.ku + p.kd) / 2))
+
+
 def f(zeta: ArrayLike) -> Real:
     """The exchange-like interpolation from 0 at zeta = 0 to 1 at zeta = 1, eq 44."""
     return result(spin_point(zeta).f)

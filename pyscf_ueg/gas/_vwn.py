@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernel._trace import Value
+from ._arguments import radius
 from ._point import F_CURVATURE, Point
 
 
@@ -23,6 +24,7 @@ class VWNCurve:
             raise ValueError(f"Eq 4.4 needs x0 < 0, b >= 0 and 4c > b^2; got {self}.")
 
     def __call__(self, rs: Value) -> Value:
+        rs = radius(rs)
         x, x0, b, c = np.sqrt(rs), self.x0, self.b, self.c
         Q, X0 = math.sqrt(4 * c - b**2), x0**2 + b * x0 + c
         angle = np.arctan(Q / (2 * x + b))

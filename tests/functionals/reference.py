@@ -70,9 +70,9 @@ PW_RPA = ("0.082477 5.1486 1.6483 0.23647 0.20614 0.75", "0.035374 6.4869 1.3083
           "0.028829 10.357 3.6231 0.47990 0.12279 1")  # fmt: skip
 
 
-def pw(p, table=PW, mod=False):
+def pw(p, table=PW, mod=False, amplitudes=None):
     curves, x = [], sqrt(p.rs)
-    amplitudes = numbers("0.0310907 0.01554535 0.0168869" if mod else "0.031091 0.015545 0.016887")
+    amplitudes = numbers(amplitudes or ("0.0310907 0.01554535 0.0168869" if mod else "0.031091 0.015545 0.016887"))
     for A, row in zip(amplitudes, table, strict=True):
         a1, b1, b2, b3, b4, power = numbers(row)
         series = b1 * x + b2 * x**2 + b3 * x**3 + b4 * p.rs ** (power + 1)
@@ -236,6 +236,16 @@ FORMULAS = {
     "pw": pw,
     "pw_mod": lambda p: pw(p, mod=True),
     "pw_rpa": lambda p: pw(p, PW_RPA),
+    "upw92": lambda p: pw(
+        p, ("0.227012 7.5957 3.5876 1.76522 0.523918 1", "0.264193 14.1189 6.1977 4.78287 0.750424 1", PW[2]), True
+    ),
+    "rpw92": lambda p: pw(p, (PW[0], "0.266529 14.1189 6.1977 4.86059 0.750188 1", PW[2]), True),
+    "pw_kk": lambda p: pw(
+        p,
+        (*PW[:2], "0.086888870 10.357564711 3.623216709 0.439233491 0.411840739 1"),
+        True,
+        "0.031091 0.015545 0.016886864",
+    ),
     "pz": pz,
     "pz_mod": lambda p: pz(p, "0.0020191519406228 -0.0116320663789130", "0.00069255121311694 -0.00480126353790614"),
     "vbh": lambda p: hl(p, *numbers("0.0504 30 0.0254 75")),

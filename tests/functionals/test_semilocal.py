@@ -124,7 +124,7 @@ def test_only_a_formula_with_the_new_variables_needs_the_new_format(tpss):
 def test_the_names_of_later_built_ins_stay_free():
     first_release = pyscf_ueg.names()[: pyscf_ueg.names().index("p86") + 1]
     for name in pyscf_ueg.names():
-        if name in first_release and name not in ("pw_kk", "pw_ruggeri"):
+        if name in first_release and name not in ("pw_kk", "upw92", "rpw92"):
             with pytest.raises(ValueError, match="built-in name"):
                 define(name, "pw")
         else:

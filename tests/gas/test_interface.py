@@ -19,11 +19,33 @@ OF_RS_ZETA = [
     gas.low_density,
     *(
         lambda rs, zeta, f=f: f(0.5, rs, zeta)
-        for f in (gas.hole_k, gas.hole_r, gas.exchange_hole_k, gas.exchange_hole_r)
+        for f in (
+            gas.hole_k,
+            gas.hole_r,
+            gas.exchange_hole_k,
+            gas.exchange_hole_r,
+            gas.pair_function,
+            gas.lindhard,
+            gas.dielectric,
+            gas.thomas_fermi_dielectric,
+        )
     ),
+    lambda rs, zeta: gas.hole_k(0.5, rs, zeta, "pw"),
+    gas.high_density_series,
     *(lambda rs, zeta, model=model: gas.eps_c(rs, zeta, model) for model in ("rpa", "pade", "dpi")),
 ]
-OF_ZETA = [gas.f, gas.g, gas.spin_scaling, gas.spin_shares, gas.high_density, gas.lambda1_shares]
+OF_RS = [gas.on_top, gas.high_density_stiffness, gas.vwn_beta, gas.vwn_criteria]
+OF_RS += [lambda rs, f=f: f(0.5, rs) for f in (gas.local_field, gas.structure_factor)]
+OF_ZETA = [
+    gas.g_bar,
+    gas.spin_gradient_coefficients,
+    gas.f,
+    gas.g,
+    gas.spin_scaling,
+    gas.spin_shares,
+    gas.high_density,
+    gas.lambda1_shares,
+]
 OF_ZETA += [gas.exchange_gradient_ratios, gas.correlation_gradient_ratios, lambda zeta: gas.hole_scaling(1, zeta)]
 
 
@@ -44,6 +66,15 @@ def test_functions_of_rs_and_zeta(function):
             function(rs, zeta)
 
 
+@pytest.mark.parametrize("function", OF_RS)
+def test_functions_of_rs(function):
+    for array, scalar in zip(parts(function([[1], [2]])), parts(function(2)), strict=True):
+        assert (type(scalar), array.shape, array[1, 0]) == (float, (2, 1), pytest.approx(scalar, rel=1e-12))
+    assert parts(function([]))[0].shape == (0,)
+    with pytest.raises(ValueError, match="rs must be positive"):
+        function([1, 0])
+
+
 @pytest.mark.parametrize("function", OF_ZETA)
 def test_functions_of_zeta(function):
     for array, scalar in zip(parts(function([[-1, 0, 1]])), parts(function(1)), strict=True):
@@ -58,7 +89,24 @@ def test_functions_of_zeta(function):
         (lambda: gas.eps_c(1, 0, "rap"), "model 'rap'.*rpa"),
         (lambda: gas.eps_c(1, 0, None), "model None"),
         (lambda: gas.eps_c("1"), "rs must hold real numbers"),
-        (lambda: gas.hole_k(1, 1, 0, "pw"), "pade, pade_rpa, rpa"),
+        (lambda: gas.hole_k(1, 1, 0, "pz"), "pade, pade_rpa, rpa, pw"),
+        (lambda: gas.eps_c(2, 0, "refit"), r"pass pyscf_ueg.functional\(name\)"),
+        (lambda: gas.low_density(100, 0, "pw"), "rpa must be True or False"),
+        (lambda: gas.compressibility(2, 0, "pw", "no"), "relative must be True or False"),
+        (lambda: gas.Point.from_rs(1.0, 2), "zeta must be between"),
+        (lambda: gas.Point.from_rs([1, -1]), "rs must be positive"),
+        (lambda: gas.VWNModel().para(-1), "rs must be positive"),
+        (lambda: gas.pair_function(1, [2, 10.5]), "holds for rs <= 10"),
+        (lambda: gas.lindhard(1, 2, u=-1), "u must be"),
+        (lambda: gas.structure_factor(np.nan, 2), "q must be"),
+        (lambda: gas.structure_factor(2.1 / 52, 100, "kk"), "unstable at rs = 100"),
+        (lambda: gas.local_field(1, 2, "corradini", "spin"), "only the channel"),
+        (lambda: gas.local_field(1, 2, channel="charge"), "density, spin"),
+        (lambda: gas.dielectric(1, 2, 0.5, local_field="kk"), "zeta = 0 only"),
+        (lambda: gas.monte_carlo("spink"), "spink2013"),
+        (lambda: gas.vwn_beta(2, "hl"), "no spin stiffness"),
+        (lambda: gas.chi_squared(np.sqrt, [1, 2], [1], [1]), "one finite number"),
+        (lambda: gas.fit_vwn([1, 2], [-0.06, -0.04], constant=np.nan), "constant must be finite"),
         (lambda: gas.hole_r(-1, 1), "r must be"),
         (lambda: gas.spin_scaling(0, "g"), "g3"),
         (lambda: gas.high_density(1, ferro="x"), "limit, value"),
@@ -106,9 +154,9 @@ def test_derivatives_against_differences(model):
 def test_potentials_at_full_polarisation_are_the_limits(model):
     (up, near_up), (down, near_down) = gas.potential(2, [1, 1 - 1e-14], model)
     assert up == pytest.approx(near_up, abs=1e-5)  # they move as (1 - zeta)^(1/3)
-    if model.startswith(("pade", "dpi")):
-        assert down == np.inf * near_down
-        assert abs(near_down) > 100
+    if model.startswith("pade"):
+        assert down == -np.inf
+        assert near_down < -100
     else:
         assert down == pytest.approx(near_down, rel=1e-4)
     assert gas.potential(2, -1, model) == pytest.approx((down, up), rel=1e-12)
@@ -135,3 +183,36 @@ def test_a_refit_runs_in_pyscf(registered):
     rho = np.array([[0.3, 0.01], [0.1, 0.002]])
     # The refitted curve is within 0.001 mRy of the published one.
     assert_allclose(libxc.eval_xc1(",ueg_refit", rho, 1), libxc.eval_xc1(",vwn5", rho, 1), rtol=0, atol=1e-6)
+
+
+def test_lists_are_taken_for_arrays():
+    assert_allclose(gas.Point.from_rs([1, 2], [0, 1]).n_down, [3 / (8 * np.pi), 0], rtol=1e-15)
+    assert_allclose(gas.VWNModel().para([2, 5]), gas.eps_c([2, 5], 0, "vwn5"), rtol=1e-14)
+
+
+def test_a_doubtful_fit_warns():
+    rs, values, errors = gas.ceperley_alder(0)
+    with pytest.warns(pyscf_ueg.UEGWarning, match="on its bound. Are they in hartree"):
+        gas.fit_vwn(rs[2:], 2 * values[2:])  # rydberg
+    with pytest.warns(pyscf_ueg.UEGWarning, match=r"chi\^2 is 2.3.e\+03"):
+        gas.fit_vwn(rs, values, errors / 10)
+    assert gas.chi_squared(lambda rs: values + errors * rs, rs, values, errors) == pytest.approx(rs @ rs, rel=1e-12)
+
+
+def test_a_fit_follows_its_errors_and_its_constant():
+    """Points on the published curve must give that curve back, if the one bad point has a large error."""
+    rs, para = np.array([1.0, 2, 5, 10, 20, 50, 100]), gas.VWNModel().para
+    constant = para(1e-30) - para.A * np.log(1e-30)
+    values, errors = para(rs) * np.where(rs == 5, 1.03, 1), np.where(rs == 5, 1e3, 1e-6)
+    assert_allclose(gas.fit_vwn(rs, values, errors, constant=constant)(rs), para(rs), rtol=1e-8)  # the solver's
+    moved = gas.fit_vwn(rs[-2:], para(rs[-2:]), constant=-0.047)  # three conditions for three parameters
+    assert moved(1e-30) - moved.A * np.log(1e-30) == pytest.approx(-0.047, abs=1e-9)
+
+
+@pytest.mark.parametrize("model", ["pade", "pade_rpa", "rpa", "pw"])
+def test_one_extreme_argument_spoils_nothing(model):
+    for function in gas.hole_k, gas.hole_r:
+        assert_allclose(function([1, 1e300], 2, 0, model), [function(1, 2, 0, model), 0], rtol=1e-12)
+    assert gas.hole_scaling(1e300, 0, "rpa") == pytest.approx(
+        -2 * (1 - np.log(2)) / np.pi**2 / 1e300, rel=1e-9, abs=0
+    )  # eq 46

@@ -54,9 +54,8 @@ def test_vwn_table_1():
     printed = rows("vwn1980_table1", "source")
     rs, values = series(printed["RPA"], "rs")
     close(-MRY * gas.eps_c(rs, 0, "rpa"), values, 0.07)  # 84.946 is printed as 85.0
-    averaged = [list(printed[x].values())[1:] for x in ("STLS", "SSTL", "VS", "LB", "CW", "F", "C-78")]
-    close(np.nanmean(averaged, axis=0), series(printed["Av"], "rs")[1], 0.5)  # three digits at rs = 1
-    close(np.nanmean(averaged, axis=0)[1:], series(printed["Av"], "rs")[1][1:], 0.06)
+    rs, mean = series(printed["Av"], "rs")
+    close(-MRY * gas.eps_c(rs[1:], 0, "vwn5"), mean[1:], 2.8)  # the paper says 2; its own Table 5 gives up to 2.8
 
 
 def test_vwn_table_2():
@@ -86,7 +85,8 @@ def test_vwn_table_4():
     rs, alpha, beta = columns("vwn1980_table4").values()
     ours = gas.spin_stiffness(rs, "rpa")
     close(MRY * ours, alpha, 0.05)  # the paper's quadrature again
-    close(F_CURVATURE * gap(rs, "rpa") / ours - 1, beta, 8e-4)
+    close(gas.vwn_beta(rs, "rpa"), beta, 8e-4)
+    close(gas.vwn_beta(rs, "vbh"), 0, 1e-13)  # eq 3.1
 
 
 def test_vwn_table_5():
@@ -98,7 +98,7 @@ def test_vwn_table_5():
         expected = [printed[key][known] for key in ("rs", f"ca_{phase}", f"ca_{phase}_err")]
         close([data.rs, -MRY * data.eps_c, MRY * data.error], expected, 1e-12)
     close(MRY * gap(rs, "vwn5"), printed["gap"], 0.005)
-    close(MRY * (gap(rs, "vwn5") - gap(rs, "rpa")), printed["delta"], 0.04)  # inherits the errors of Table 3
+    close(MRY * gas.vwn_criteria(rs, "vwn5").delta1_gap, printed["delta"], 0.04)  # inherits the errors of Table 3
     close(gap(rs, "vwn5") / gap(rs, "rpa"), printed["ratio"], 0.006)
 
 
@@ -142,9 +142,11 @@ def test_1991a_table_2():
     zeta, *printed = columns("wp1991a_table2").values()
     close(gas.exchange_gradient_ratios(zeta), printed[:3], 6e-4)
     close(gas.gradient_coefficient("exchange"), -0.00166721, 5e-9)
-    correlation = gas.correlation_gradient_ratios(-zeta)  # data, in which D is odd
-    close([correlation.C, -correlation.D, correlation.E], printed[3:], 0)
-    assert_allclose(gas.g(zeta), correlation.C, rtol=0.011)  # the paper's 1 %, on three digits
+    fitted = gas.correlation_gradient_ratios(-zeta, interpolate=True)  # D is odd
+    close([fitted.C, -fitted.D, fitted.E], printed[3:], 5e-4)
+    close(gas.correlation_gradient_ratios(-zeta), fitted, 5e-4)
+    between = np.linspace(0, 1, 101)
+    assert_allclose(gas.g(between), gas.correlation_gradient_ratios(between, True).C, rtol=0.011)  # the paper's 1 %
 
 
 @pytest.mark.parametrize("row", table("wp1991b_table1"), ids="{0[method]}-{0[zeta]}".format)
@@ -188,6 +190,11 @@ def test_loos_gill_table_2(model):
     # Our reconstruction misses the entries at rs = 2 by one unit of the last digit.
     tolerance = [1.1e-4, 5e-5, 5e-5, 5e-6, 5e-6, 5e-7]
     assert np.all(abs(-gas.eps_c(printed["rs"], 1, model) - printed[model]) <= tolerance)
+    # Between the two phases it is VWN's eq 3.2, with the stiffness of PW92.
+    rs, f = printed["rs"], 0.219147  # f(0.5) = (1.5^(4/3) + 0.5^(4/3) - 2) / (2^(4/3) - 2)
+    rise = f * (gas.spin_stiffness(rs, "pw") * 15 / 16 / 1.709921 + gap(rs, model) / 16)
+    assert_allclose(gas.eps_c(rs, 0.5, model) - gas.eps_c(rs, 0, model), rise, rtol=3e-6)
+    assert gas.susceptibility_enhancement(20, model) == pytest.approx(4.2, abs=0.05)  # PW92's
 
 
 def test_ma_brueckner_coefficient():
