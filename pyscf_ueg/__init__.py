@@ -37,6 +37,7 @@ __all__ = [
     "unregister",
 ]
 
+_ON_DEMAND = ("pylibxc", "systems")
 _NEED_PYSCF = {
     "attach": ".plugin._attach",
     "register": ".plugin._seam",
@@ -46,12 +47,12 @@ _NEED_PYSCF = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "systems":
-        return importlib.import_module(".systems", __name__)
+    if name in _ON_DEMAND:
+        return importlib.import_module(f".{name}", __name__)
     if name not in _NEED_PYSCF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(_NEED_PYSCF[name], __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, "systems"})
+    return sorted({*globals(), *__all__, *_ON_DEMAND})

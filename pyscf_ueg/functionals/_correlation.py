@@ -16,6 +16,7 @@ Y_PUBLISHED = 0.32
 BETA = 0.06672455060314922  # the same coefficient in PBE's units
 _CX = 0.001667  # minus Sham's exchange coefficient, as P86 and PW91 round it
 _CXC = 0.002568  # Rasolt and Geldart's exchange-correlation coefficient at rs = 0
+_RG = (0.023266, 7.389e-6, 8.723, 0.472)  # their alpha, beta, gamma and delta
 
 RECIPES = Recipes()
 _MB = Citation("S.-K. Ma and K. A. Brueckner", "Phys. Rev. 165, 18 (1968)", "10.1103/PhysRev.165.18")
@@ -78,31 +79,33 @@ def plus_logarithm(eps: Value, scale: Value, w: Value, argument: Value, g: Value
     return np.where(gentle, eps, 0.0) + scale * np.log1p(np.where(gentle, argument, -w / (1 + w) * g))
 
 
-def _with_h(p: Point, eps: Value, beta: Value, gamma: Value) -> Value:
-    """eps + H of PBE, which is H0 of PW91."""
+def _with_h(p: Point, eps: Value, beta: Value, gamma: Value, B: float = 1) -> Value:
+    """eps + H of PBE, which is H0 of PW91. B is Libxc's factor of the term in t^4."""
     scale = gamma * p.g**3
     w = np.expm1(-eps / scale)
     T = beta / gamma * p.t**2
     At2 = T / w
-    damping = 1 / (1 + At2 + At2**2)
-    return plus_logarithm(eps, scale, w, T * (1 - At2**2 * damping), damping, At2 < 1)
+    damping = 1 / (1 + At2 + B * At2**2)
+    return plus_logarithm(eps, scale, w, T * (1 - ((1 - B) * At2 + B * At2**2) * damping), damping, At2 < 1)
 
 
 @RECIPES.add("pbe", "PBE correlation", PBE, libxc=("GGA_C_PBE", 130), positive=("gamma",), non_negative=("beta",))
-def pbe(p: Point, beta: Value = BETA, gamma: Value = A0) -> Value:
-    return _with_h(p, PW_MOD(p), beta, gamma)
+def pbe(p: Point, beta: Value = BETA, gamma: Value = A0, *, B: float = 1, tscale: float = 1) -> Value:
+    return _with_h(p, PW_MOD(p), beta * tscale**2, gamma, B)
 
 
-def _rasolt_geldart_shift(rs: Value, cubic: float) -> Value:
+def _rasolt_geldart_shift(
+    rs: Value, at_zero: float, alpha: float, beta: float, gamma: float, delta: float, cubic: float
+) -> Value:
     """Cxc(rs) - Cxc(0)."""
-    rest = rs * horner(rs, (8.723, 0.472, cubic))
-    return (rs * (0.023266 + 7.389e-6 * rs) - _CXC * rest) / (1 + rest)
+    rest = rs * horner(rs, (gamma, delta, cubic))
+    return (rs * (alpha + beta * rs) - at_zero * rest) / (1 + rest)
 
 
 @RECIPES.add("pw91", "PW91 correlation", PW91, libxc=("GGA_C_PW91", 134))
 def pw91(p: Point) -> Value:
     beta, alpha = NU * C_PRINTED, 0.09
-    coefficient = _rasolt_geldart_shift(p.rs, cubic=0.0) + 3 * _CX / 7  # Libxc leaves out the cubic term
+    coefficient = _rasolt_geldart_shift(p.rs, _CXC, *_RG, cubic=0.0) + 3 * _CX / 7  # Libxc leaves out the cubic term
     H1 = NU * coefficient * p.g**3 * p.t**2 * np.exp(-100 * p.g**2 * p.s**2)
     return _with_h(p, PW(p), beta, beta**2 / (2 * alpha)) + H1
 
@@ -113,9 +116,12 @@ def pw91(p: Point) -> Value:
     Citation("J. P. Perdew", "Phys. Rev. B 33, 8822 (1986)", "10.1103/PhysRevB.33.8822"),
     libxc=("GGA_C_P86", 132),
 )
-def p86(p: Point) -> Value:
-    Cn = _CX + _CXC + _rasolt_geldart_shift(p.rs, cubic=0.07389)
-    Phi = 1.745 * 0.11 * C_PRINTED / Cn * p.n ** (-7 / 6) * np.sqrt(p.sigma)
+def p86(
+    p: Point, *, malpha: float = _RG[0], mbeta: float = _RG[1], mgamma: float = _RG[2], mdelta: float = _RG[3],
+    aa: float = _CX, bb: float = _CXC, ftilde: float = 1.745 * 0.11,
+) -> Value:  # fmt: skip
+    Cn = aa + bb + _rasolt_geldart_shift(p.rs, bb, malpha, mbeta, mgamma, mdelta, cubic=1e4 * mbeta)
+    Phi = ftilde * (aa + bb) / Cn * p.n ** (-7 / 6) * np.sqrt(p.sigma)
     return PZ(p) + np.exp(-Phi) * _gradient_term(p, Cn / p.d)
 
 

@@ -41,7 +41,7 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
     if isinstance(formula, str | Functional):
         result = dataclasses.replace(functional(formula, **parameters), name=key)
     else:
-        result = _from_formula(key, formula, parameters)
+        result = from_formula(key, formula, parameters)
     if key in BUILT_IN:
         warnings.warn(f"ueg_{key} now stands for this definition, and hides the built-in.", UEGWarning, stacklevel=2)
     with LOCK:
@@ -62,7 +62,7 @@ def _checked_name(name: str) -> str:
     return key
 
 
-def _from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Functional:
+def from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Functional:
     if not callable(formula) or not inspect.signature(formula).parameters:
         raise FormulaError(
             f"A formula is a function of a point, such as lambda p: -0.44 / (p.rs + 7.8); got {formula!r}."

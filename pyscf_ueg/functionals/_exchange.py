@@ -48,7 +48,10 @@ def pbe_x(p: Point, kappa: Value = 0.804, mu: Value = BETA * math.pi**2 / 3) -> 
 
 @RECIPES.add("pw91_x", "PW91 exchange", PW91, libxc=("GGA_X_PW91", 109), kind="exchange")
 @spin_scaled
-def pw91_x(p: Point) -> Value:
-    s2, b = p.s**2, 7.7956
-    common = 1 + 0.19645 / b * _x_arcsinh_x(b**2 * s2)
-    return exchange(p) * ((common + (0.2743 - 0.1508 * np.exp(-100 * s2)) * s2) / (common + 0.004 * s2**2))
+def pw91_x(
+    p: Point, *, a: float = 0.19645, b: float = 7.7956, c: float = 0.2743, d: float = -0.1508, f: float = 0.004,
+    alpha: float = 100, expo: float = 4,
+) -> Value:  # fmt: skip
+    s2 = p.s**2
+    common = 1 + a / b * _x_arcsinh_x(b**2 * s2)
+    return exchange(p) * ((common + (c + d * np.exp(-alpha * s2)) * s2) / (common + f * s2 ** (expo / 2)))

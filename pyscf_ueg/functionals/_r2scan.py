@@ -33,26 +33,29 @@ _CX = _about_one("1 -0.667 -0.4445555 -0.663086601049 1.451297044490 -0.88799804
 _CC = _about_one("1 -0.64 -0.4352 -1.535685604549 3.061560252175 -1.915710236206 0.516884468372 -0.051848879792")
 
 
-def _switch(p: Point, c: Sequence[float], c1: float, c2: float, d: float) -> Value:
+def _switch(p: Point, c: Sequence[float], c1: float, c2: float, d: float, eta: float) -> Value:
     """f of the regularised alpha: 1 for one orbital, and 0 for the uniform gas, where its slope is c[1]."""
-    alpha = (p.tau - p.tau_w) / (p.tau_unif + _ETA * p.tau_w)
+    alpha = (p.tau - p.tau_w) / (p.tau_unif + eta * p.tau_w)
     alpha = np.where(alpha > 1e20, 1e20, alpha)  # f is constant to rounding there, and slopes would overflow
     outside = np.where(alpha < 0, 1.0, -d) * np.exp(np.where(alpha < 0, -c1 * alpha / (1 - alpha), c2 / (1 - alpha)))
     return np.where((alpha < 0) | (alpha > 2.5), outside, horner(alpha - 1, c))
 
 
-def _damping(s2: Value) -> Value:
-    return np.exp(-(s2**2) / _DP2**4)
+def _damping(s2: Value, dp2: float = _DP2) -> Value:
+    return np.exp(-(s2**2) / dp2**4)
 
 
 @RECIPES.add("r2scan_x", "r2SCAN exchange", _PAPER, libxc=("MGGA_X_R2SCAN", 497), kind="exchange")
 @spin_scaled
-def r2scan_x(p: Point) -> Value:
-    h0, k1, s2 = 1.174, 0.065, p.s**2
-    x = ((20 / 27 + 5 / 3 * _ETA) * _CX[1] * (h0 - 1) * _damping(s2) + 10 / 81) * s2
+def r2scan_x(
+    p: Point, *, c1: float = 0.667, c2: float = 0.8, d: float = 1.24, k1: float = 0.065, eta: float = _ETA,
+    dp2: float = _DP2,
+) -> Value:  # fmt: skip
+    h0, s2 = 1.174, p.s**2
+    x = ((20 / 27 + 5 / 3 * eta) * _CX[1] * (h0 - 1) * _damping(s2, dp2) + 10 / 81) * s2
     h1 = 1 + k1 - k1 / (1 + x / k1)
     g = np.where(s2 < 1e-9, 1.0, -np.expm1(-4.9479 * s2**-0.25))  # below that, exp underflows and its slopes overflow
-    return exchange(p) * ((h1 + _switch(p, _CX, 0.667, 0.8, 1.24) * (h0 - h1)) * g)
+    return exchange(p) * ((h1 + _switch(p, _CX, c1, c2, d, eta) * (h0 - h1)) * g)
 
 
 def _lda0(p: Point) -> Value:
@@ -76,12 +79,12 @@ def _corrected(eps: Value, scale: Value, w: Value, y: Value) -> Value:
 
 
 @RECIPES.add("r2scan", "r2SCAN correlation", _PAPER, libxc=("MGGA_C_R2SCAN", 498))
-def r2scan(p: Point) -> Value:
+def r2scan(p: Point, *, eta: float = _ETA) -> Value:
     s2, scale = p.s**2, A0 * p.g**3
     eps0 = _corrected(_lda0(p), _B1C, np.expm1(-_lda0(p) / _B1C), 0.12802585262625815 * s2) * _gc(p)
     w1 = np.expm1(-PW_MOD(p) / scale)
     y = BETA / A0 * (1 + 0.1 * p.rs) / (1 + 0.1778 * p.rs) * p.t**2
-    gap = 20 * p.rs * rs_slope(_lsda_gap)(p) - 45 * _ETA * _lsda_gap(p)
+    gap = 20 * p.rs * rs_slope(_lsda_gap)(p) - 45 * eta * _lsda_gap(p)
     delta_y = _CC[1] / 27 * gap / (p.s5 * scale) * (s2 * _damping(s2))
     eps1 = _corrected(PW_MOD(p), scale, w1, (y - delta_y) / w1)
-    return eps1 + _switch(p, _CC, 0.64, 1.5, 0.7) * (eps0 - eps1)
+    return eps1 + _switch(p, _CC, 0.64, 1.5, 0.7, eta) * (eps0 - eps1)

@@ -9,6 +9,7 @@ from ..kernel._tape import Tape
 from ..kernel._trace import Value
 
 Formula = Callable[..., Value]
+_KEYWORD_ONLY = inspect.Parameter.KEYWORD_ONLY
 
 
 class Citation(NamedTuple):
@@ -46,10 +47,15 @@ class Recipes(dict[str, Recipe]):
     def add(
         self, name: str, description: str, *papers: Citation, values: Mapping[str, Any] | None = None, **options: Any
     ) -> Callable[[Formula], Formula]:
-        """A decorator for the formula. `values` replace the defaults of its parameters."""
+        """A decorator for the formula. `values` replace the defaults of its parameters.
+
+        Keyword-only arguments are constants, which only `pylibxc` lets a user change, unless they are in `values`.
+        """
 
         def keep(formula: Formula) -> Formula:
-            defaults = {**default_parameters(formula), **(values or {})}
+            arguments = inspect.signature(formula).parameters
+            free = {x: y for x, y in default_parameters(formula).items() if arguments[x].kind != _KEYWORD_ONLY}
+            defaults = {**free, **(values or {})}
             self[name] = Recipe(name, formula, description, papers, defaults=defaults, **options)
             return formula
 
