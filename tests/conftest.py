@@ -1,4 +1,5 @@
 import os
+import shlex
 
 # The suite runs one process on each core; threads inside them would only compete.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 import pyscf_ueg
+from pyscf_ueg.cli._main import main
 from pyscf_ueg.functionals._names import set_definitions
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -34,3 +36,19 @@ def registered():
 def forget_definitions():
     yield
     set_definitions({})
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def run(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    yield run
+    pyscf_ueg.unregister()

@@ -12,14 +12,19 @@ import sys
 import pytest
 
 import pyscf_ueg
-from pyscf_ueg import gas, systems
+from pyscf_ueg import gas, pylibxc, systems
 from pyscf_ueg.cli._main import main
 
 from .support import ROOT, VERSION
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SMALLER = {"fit_and_assess.py": ["examples/hydrogen/reactions.csv", "sto-3g"]}
-NEEDS = {"matplotlib": ("matplotlib", "--plot"), "geometric": ("geometric_solver",)}
+NEEDS = {
+    "matplotlib": ("matplotlib", "--plot"),
+    "geometric": ("geometric_solver",),
+    "eminus": ("eminus",),
+    "iodata": ("read_wavefunction", ".molden"),
+}
 
 
 @pytest.fixture(autouse=True)
@@ -28,6 +33,7 @@ def scratch_folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     yield
     pyscf_ueg.unregister()
+    pylibxc.uninstall()
 
 
 def skip_without_extras(code):
@@ -46,6 +52,7 @@ def test_page(page):
         assert (page.parent / target).exists(), target
     if page.name == "pyscf.md" and VERSION < (2, 7):
         pytest.skip("PySCF pickles from 2.7 on")
+    skip_without_extras("".join(blocks(page, "python")))
     exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {"__name__": "page"})
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line.removeprefix("./run "), comments=True)
@@ -87,7 +94,7 @@ def test_the_table_of_functionals_is_the_catalogue():
 
 def test_every_public_name_is_documented():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = {*pyscf_ueg.__all__, *gas.__all__, *systems.__all__}
+    names = {*pyscf_ueg.__all__, *gas.__all__, *systems.__all__, *pylibxc.__all__}
     assert [name for name in names if not re.search(rf"[`.]{name}\b", manual)] == []
 
 
@@ -96,7 +103,7 @@ def test_the_citation_file_has_this_version():
 
 
 def test_each_folder_imports_only_from_those_above_it():
-    layers = ["kernel", "gas", "functionals", "plugin", "radial", "systems", "cli"]
+    layers = ["kernel", "gas", "functionals", "pylibxc", "plugin", "radial", "systems", "cli"]
     for position, layer in enumerate(layers):
         for file in (ROOT / "pyscf_ueg" / layer).rglob("*.py"):
             used = set(re.findall(r"from \.{2,}(?: import )?([a-z]+)", file.read_text(encoding="utf-8")))

@@ -28,7 +28,8 @@ _EXAMPLES = {
   pyscf-ueg atoms Ne --radial --plot neon.png""",
     "molecule": """
   pyscf-ueg molecule water.xyz --basis cc-pvtz
-  pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb""",
+  pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb
+  pyscf-ueg molecule job.fchk --density scf""",
     "assess": """
   pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
   pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl""",
@@ -99,9 +100,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the atoms over")
 
-    add = command("molecule", "correlation energies of a molecule in an XYZ file")
-    add("file", help="one geometry; its comment may state charge, multiplicity and length unit")
-    add("--basis", default="def2-tzvp", help="the name of a basis set (default: %(default)s)")
+    add = command("molecule", "correlation energies of a molecule in an XYZ or wavefunction file")
+    add("file", help="an XYZ file with one geometry, or a Molden, fchk or wfx file, which needs no SCF")
+    add("--density", type=str.lower, help="that of a wavefunction file: correlated (default, if it has one) or scf")
+    add("--basis", help=f"the name of a basis set (default: {_typed.BASIS})")
     add("--charge", type=_typed.charge, help="default: the file's, or 0")
     add("--spin", type=int, help="unpaired electrons, 2S (default: the file's, a lone atom's, or the lowest)")
     add("--multiplicity", type=_typed.multiplicity, help="2S + 1, in place of --spin")
@@ -111,7 +113,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command("assess", "test xc strings on sets of reaction energies", "kcal/mol")
     add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB")
     add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
-    add("--basis", default="def2-tzvp", help="the name of a basis set (default: %(default)s)")
+    add("--basis", default=_typed.BASIS, help="the name of a basis set (default: %(default)s)")
     add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
     add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
     add("--reference-unit", default="kcal/mol", metavar="UNIT", help="that of a CSV file (default: %(default)s)")

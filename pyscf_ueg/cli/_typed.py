@@ -5,6 +5,7 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Sequence
 
+BASIS = "def2-tzvp"
 _LISTS = ("--functionals", "--models", "--rs", "--zeta")
 _STRINGS = ("--xc", "--density")
 

@@ -10,6 +10,7 @@ from ._molecule import read_molecule
 from ._radial import RadialProfile, radial_profile
 from ._reference import ExactEnergy, exact_energy
 from ._sweep import AtomResult, atom_energies
+from ._wavefunction import Wavefunction, read_wavefunction
 from ._xyz import read_xyz
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "RadialAtom",
     "RadialProfile",
     "ReactionResult",
+    "Wavefunction",
     "assess",
     "atom",
     "atom_energies",
@@ -30,6 +32,7 @@ __all__ = [
     "grid_density",
     "radial_profile",
     "read_molecule",
+    "read_wavefunction",
     "read_xyz",
     "solve_atom",
 ]

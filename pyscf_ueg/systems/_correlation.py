@@ -99,15 +99,18 @@ def integrate(density: Density, terms: dict[str, Term]) -> dict[str, float]:
     return energies
 
 
-def correlation_energy(obj: Any, names: Names, dm: Any = None, *, grids: Any = None) -> dict[str, float]:
-    """{name: energy in hartree} on the density of a finished PySCF calculation, or of `solve_atom`.
+def correlation_energy(
+    obj: Any, names: Names, dm: Any = None, *, grids: Any = None, density: str | None = None
+) -> dict[str, float]:
+    """{name: energy in hartree} on the density of a finished PySCF calculation, of `solve_atom`, or in a file.
 
+    For the path of a Molden, fchk or wfx file, `density` is that of `read_wavefunction`.
     For a molecule, pass its atomic-orbital density matrix as `dm`. A name of ours, with or without ueg_, or a
     Functional is evaluated by this package; any other name is Libxc's correlation functional. The grid is
     `grids`, or one with the settings of a Kohn-Sham object, or else PySCF's level 4.
     """
     terms = resolve(names)
-    return integrate(density_of(obj, dm, grids), terms)
+    return integrate(density_of(obj, dm, grids, density), terms)
 
 
 class GridDensity(NamedTuple):
@@ -141,12 +144,12 @@ class _WithTau(GridDensity):
     tau: np.ndarray | None = None  # no field, since the tuple must keep its length
 
 
-def grid_density(obj: Any, dm: Any = None, *, grids: Any = None) -> GridDensity:
+def grid_density(obj: Any, dm: Any = None, *, grids: Any = None, density: str | None = None) -> GridDensity:
     """Sample a density once, to evaluate many functionals on it. The arguments are those of `correlation_energy`."""
-    weights, blocks = zip(*density_of(obj, dm, grids).blocks("MGGA"), strict=True)
+    weights, blocks = zip(*density_of(obj, dm, grids, density).blocks("MGGA"), strict=True)
     rho = np.concatenate(blocks, axis=-1)
     pairs = ((0, 0), (0, 1), (1, 1))[: 2 * len(rho) - 1]
     sigma = np.array([(rho[a, 1:4] * rho[b, 1:4]).sum(axis=0) for a, b in pairs])
-    density = _WithTau(np.concatenate(weights), rho[:, 0].copy().T, sigma.T)
-    density.tau = rho[:, 4].copy().T
-    return density
+    sampled = _WithTau(np.concatenate(weights), rho[:, 0].copy().T, sigma.T)
+    sampled.tau = rho[:, 4].copy().T
+    return sampled

@@ -1,8 +1,10 @@
 """The density of a finished calculation, checked and sampled on a grid."""
 
 import copy
+import os
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +15,7 @@ from ..radial._angular import directions
 from ..radial._atom import AtomDensity, RadialAtom
 from ._calculation import electron_count, matrix_of, stored_matrix
 from ._matrices import COUNT_TOLERANCE, checked_argument, checked_result
+from ._wavefunction import Wavefunction, read_wavefunction
 
 _GRID_LEVEL = 4
 _ATOM_GRID = (150, 194)  # radial and angular points for a single atom, where they are cheap
@@ -30,35 +33,49 @@ class Density(Protocol):
         """The weights of some directions, and the densities in all of them for each distance from the atom."""
 
 
-def density_of(obj: Any, dm: Any = None, grids: Any = None) -> Density:
+def density_of(obj: Any, dm: Any = None, grids: Any = None, density: str | None = None) -> Density:
+    is_path = isinstance(obj, str | os.PathLike)
+    if density is not None and not is_path:
+        raise ValueError("density chooses among those of a wavefunction file, so it needs the path of one.")
+    if is_path or isinstance(obj, Wavefunction):
+        if dm is not None:
+            raise ValueError("A wavefunction file has its own density, so it takes no dm.")
+        found = read_wavefunction(obj, density=density) if is_path else obj
+        return _MatrixDensity(found.mol, found._matrices, sum(found.electrons), _grids_for(found.mol, None, grids))
     if not isinstance(obj, RadialAtom):
-        return _MatrixDensity(obj, dm, grids)
+        return _of_calculation(obj, dm, grids)
     if dm is not None or grids is not None:
         raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")
     return AtomDensity(obj)
 
 
+def _of_calculation(obj: Any, dm: Any, grids: Any) -> Density:
+    if isinstance(obj, tuple) and len(obj) == 2 and dm is None:
+        obj, dm = obj
+    mol: Any = obj if isinstance(obj, gto.MoleBase) else getattr(obj, "mol", None)
+    if hasattr(obj, "cell") or hasattr(mol, "lattice_vectors"):
+        raise TypeError("Periodic cells are not supported here. Run them with a ueg_ name in their xc string.")
+    if not isinstance(mol, gto.MoleBase):
+        raise TypeError(f"Expected a PySCF calculation, a molecule and dm, or a path; got {type(obj).__name__}.")
+    if dm is None and obj is mol:
+        raise TypeError("A molecule alone has no density. Pass a finished calculation, or dm as well.")
+    if not mol.nao or not mol.nelectron:
+        raise ValueError("The molecule has no electrons, or its build() has not been called.")
+    stored = isinstance(dm, Mapping)
+    matrix = stored_matrix(mol, dm) if stored else matrix_of(obj) if dm is None else dm
+    electrons = electron_count(dm if stored else obj) or mol.nelectron
+    check = checked_result if stored or dm is None else checked_argument
+    return _MatrixDensity(mol, check(mol, matrix, electrons), electrons, _grids_for(mol, obj, grids))
+
+
+@dataclass(eq=False)
 class _MatrixDensity:
     """A molecule with one total density matrix or two spin density matrices, in the atomic-orbital basis."""
 
-    def __init__(self, obj: Any, dm: Any = None, grids: Any = None) -> None:
-        if isinstance(obj, tuple) and len(obj) == 2 and dm is None:
-            obj, dm = obj
-        self.mol: Any = obj if isinstance(obj, gto.MoleBase) else getattr(obj, "mol", None)
-        if hasattr(obj, "cell") or hasattr(self.mol, "lattice_vectors"):
-            raise TypeError("Periodic cells are not supported here. Run them with a ueg_ name in their xc string.")
-        if not isinstance(self.mol, gto.MoleBase):
-            raise TypeError(f"Expected a PySCF calculation, or a molecule and dm; got {type(obj).__name__}.")
-        if dm is None and obj is self.mol:
-            raise TypeError("A molecule alone has no density. Pass a finished calculation, or dm as well.")
-        if not self.mol.nao or not self.mol.nelectron:
-            raise ValueError("The molecule has no electrons, or its build() has not been called.")
-        stored = isinstance(dm, Mapping)
-        matrix = stored_matrix(self.mol, dm) if stored else matrix_of(obj) if dm is None else dm
-        self.electrons = electron_count(dm if stored else obj) or self.mol.nelectron
-        check = checked_result if stored or dm is None else checked_argument
-        self.matrices = check(self.mol, matrix, self.electrons)
-        self._grids = _own_grids(self.mol, obj) if grids is None else _given_grids(self.mol, grids)
+    mol: Any
+    matrices: np.ndarray
+    electrons: float
+    _grids: Any
 
     def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
         if self.mol.natm != 1:
@@ -87,8 +104,10 @@ class _MatrixDensity:
             )
 
 
-def _own_grids(mol: Any, obj: Any) -> Any:
+def _grids_for(mol: Any, obj: Any, grids: Any) -> Any:
     """Of an object's grid only the settings are used: its scanners and optimisers share it, and move its points."""
+    if grids is not None:
+        return _given_grids(mol, grids)
     if isinstance(getattr(obj, "grids", None), dft.Grids):
         return copy.copy(obj.grids).reset(mol)
     grids = dft.Grids(mol)
@@ -104,5 +123,5 @@ def _given_grids(mol: Any, grids: Any) -> Any:
     centres = getattr(grids, "mol", mol).atom_coords()
     if np.linalg.norm(mol.atom_coords()[:, None] - centres, axis=-1).min(axis=1).max() > 1e-8:
         message = "This grid was made for another geometry, so the result may be poor. Call grids.reset(mol) first."
-        warnings.warn(message, UEGWarning, stacklevel=4)
+        warnings.warn(message, UEGWarning, stacklevel=5)
     return copy.copy(grids)  # building it would change it
