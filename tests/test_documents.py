@@ -17,7 +17,7 @@ from pyscf_ueg.cli._main import main
 
 from .support import ROOT, VERSION
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SMALLER = {"fit_and_assess.py": ["examples/hydrogen/reactions.csv", "sto-3g"]}
 NEEDS = {
     "matplotlib": ("matplotlib", "--plot"),
@@ -48,8 +48,12 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', page.read_text(encoding="utf-8")):
+        linked = page.parent / (target or page.name)
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
     if page.name == "pyscf.md" and VERSION < (2, 7):
         pytest.skip("PySCF pickles from 2.7 on")
     skip_without_extras("".join(blocks(page, "python")))
@@ -92,10 +96,12 @@ def test_the_table_of_functionals_is_the_catalogue():
     assert lines[start : start + len(expected) + 1] == [*expected, ""]
 
 
-def test_every_public_name_is_documented():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = {*pyscf_ueg.__all__, *gas.__all__, *systems.__all__, *pylibxc.__all__}
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", manual)] == []
+@pytest.mark.parametrize("module", [pyscf_ueg, gas, pylibxc, systems], ids=lambda module: module.__name__)
+def test_every_public_name_is_documented(module):
+    texts = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+    section = texts.pop("reference.md").split(f"## {module.__name__}\n")[1].split("##")[0]
+    assert sorted(re.findall(r"`(\w+)`", section)) == sorted(module.__all__)
+    assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", "".join(texts.values()))] == []
 
 
 def test_the_citation_file_has_this_version():
