@@ -52,3 +52,14 @@ def command(capsys, monkeypatch, tmp_path):
 
     yield run
     pyscf_ueg.unregister()
+
+
+def pytest_collection_modifyitems(items):
+    """Run all tests of one functional together: its kernels and references are then made once, in one process."""
+    names = pyscf_ueg.names()
+
+    def position(item):
+        words = getattr(getattr(item, "callspec", None), "params", {}).values()
+        return next((names.index(x) for x in words if isinstance(x, str) and x in names), len(names))
+
+    items.sort(key=position)

@@ -37,6 +37,8 @@ def load(path: str | os.PathLike[str]) -> Loaded:
     if kind == "fchk":
         _check_last_array(lines)
     text = "\n".join(lines).rstrip() + "\n"
+    if text.isspace():
+        raise ValueError("the file is empty")
     methods = _FCHK_DENSITY.findall(text) if kind == "fchk" else []
     data = _parsed(text, kind, os.fspath(path))
     counts = dict(_WFX_COUNT.findall(text)) if kind == "wfx" else {}

@@ -157,6 +157,8 @@ def test_the_exchange_hole(zeta):
     for form, tolerance in ("exact", 1e-7), ("pade", 2e-5):
         integral = quad(gas.exchange_hole_k, 0, np.inf, (p.rs, zeta, form), limit=200)[0]
         assert integral / np.pi == pytest.approx(gas.eps_x(p.rs, zeta), rel=tolerance)
+    at_2kf = gas.exchange_hole_k(2 * p.kf, p.rs, form="pade")  # where the exact one ends
+    assert at_2kf == pytest.approx(-1 / 36.0675, rel=1e-14)  # the sum of the coefficients of eq 24
     transform = quad(lambda k: k * np.sin(1.5 * k) * gas.exchange_hole_k(k, p.rs, zeta), 0, 3 * p.kf)[0]
     assert gas.exchange_hole_r(1.5, p.rs, zeta) == pytest.approx(transform / (3 * np.pi**2), rel=1e-6)  # eq 7
     assert gas.exchange_hole_r(0, p.rs, zeta) == pytest.approx(-p.n * (1 + zeta**2) / 2, rel=1e-14)  # Pauli

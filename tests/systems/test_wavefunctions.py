@@ -251,6 +251,8 @@ def test_the_commands_refusals(command, cation, tmp_path, monkeypatch):
     refused("job.molden --spin 3", "has spin 1")
     refused("job.molden --charge 0", "give the charge 1")
     refused("job.xyz --density scf", "For an XYZ file, use --xc")
+    (tmp_path / "empty.fchk").touch()
+    refused("empty.fchk", "is empty")
     refused("cut.wfx", "cut short")
     refused("big.fchk", "limit of 200,000,000 bytes")
     monkeypatch.setitem(sys.modules, "iodata", None)
