@@ -73,7 +73,7 @@ def _from_geometry(options: Namespace, spin: int | None) -> _Source:
     if options.xc is None:
         mf, method = scf.RHF(mol), "ROHF" if mol.spin else "RHF"
     else:
-        mf, method = kohn_sham(mol, CheckedXC(options.xc)), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
+        mf, method = kohn_sham(mol, CheckedXC(options.xc, "--xc")), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
 
     def finish() -> tuple[Any, float]:
         done = converge(mf)

@@ -19,12 +19,13 @@ _HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
 class CheckedXC:
     """It needs no `register()`. Pickled, it takes the user's definitions along."""
 
-    def __init__(self, string: str) -> None:
+    def __init__(self, string: str, flag: str = "") -> None:
+        refusal = f"Cannot use {flag}{' ' * bool(flag)}{string!r}:"
         if not isinstance(string, str) or not re.search("[a-z0-9]", string, re.IGNORECASE):
             raise ValueError(f"An xc string names exchange and correlation, as in b88,ueg_mb; got {string!r}.")
         if is_ours(string) and (suffix := re.search(r"-(d[34]\w*)\s*$", string, re.IGNORECASE)):
             raise ValueError(
-                f"Cannot use {string!r}: PySCF looks dispersion parameters up by the whole string. "
+                f"{refusal} PySCF looks dispersion parameters up by the whole string. "
                 f"Leave out {suffix[0]}; in Python, set mf.disp = '{suffix[1]}:pbe' or the like."
             )
         self.string, self._provider = string, Provider(set())
@@ -45,7 +46,7 @@ class CheckedXC:
             cause = str(error.args[0]) if error.args else "PySCF refuses it."
             unknown = set(re.findall(r"\w+", cause.lower())) & set(re.findall(r"\w+", string.lower()))
             hints = [f" Did you mean ueg_{name}?" for name in unknown if is_known(name)]
-            raise ValueError(f"Cannot use {string!r}: {cause}{''.join(hints) * (type(error) is KeyError)}") from error
+            raise ValueError(f"{refusal} {cause}{''.join(hints) * (type(error) is KeyError)}") from error
 
     def evaluate(self, rho: np.ndarray) -> np.ndarray:
         """The rows of `eval_xc1` through order 1, from (spins, 5, points)."""

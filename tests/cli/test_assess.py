@@ -6,6 +6,7 @@ import pytest
 
 import pyscf_ueg
 from pyscf_ueg import systems
+from pyscf_ueg.cli import _workers
 
 from ..support import ROOT, python
 
@@ -52,3 +53,9 @@ def test_plots_and_labels_that_look_like_code(command, hydrogen, tmp_path, copie
 def test_jobs_and_a_store_across_processes(command, tmp_path):
     out = python("-m", "pyscf_ueg", *ASSESS.split(), "--jobs", "2", "--store", "a", "--format", "csv", cwd=tmp_path)
     assert command(f"{ASSESS} --store a --format csv") == (0, out, "pyscf-ueg: SCF runs to do: 0\n")
+
+
+def test_no_more_processes_than_runs(command, monkeypatch):
+    asked, executor = [], _workers.executor
+    monkeypatch.setattr(_workers, "executor", lambda jobs: asked.append(jobs) or executor(1))
+    assert (command(f"{ASSESS} --jobs 8")[0], asked) == (0, [2])

@@ -88,7 +88,22 @@ def test_shapes_and_orders(spin):
     pw = LibXCFunctional(12, spin)
     assert list(pw.compute(inp["rho"], do_vxc=False, do_kxc=True)) == ["zk", "v3rho3"]
     assert pw.compute(inp, do_lxc=True)["v4rho4"].shape == (40, 5 if spin == 2 else 1)
-    assert LibXCFunctional("mgga_x_r2scan", spin).compute(inp)["vtau"].shape == (40, spin)
+    r2scan = LibXCFunctional("mgga_x_r2scan", spin)
+    assert (r2scan._needs_tau, pbe._needs_tau, r2scan.compute(inp)["vtau"].shape) == (True, False, (40, spin))
+
+
+def test_constants_that_take_the_gradient_out():
+    pbe = LibXCFunctional("gga_c_pbe", 1)
+    pbe.set_ext_params([*pbe.get_ext_param_default_values()[:3], 0])  # t is scaled to zero
+    found = pbe.compute(inputs(1))
+    assert not found["vsigma"].any()
+    assert_rows_close(found["zk"].T, Libxc("lda_c_pw_mod", 1).energy(inputs(1)), RTOL)
+
+
+def test_two_names_with_one_number_are_refused(monkeypatch):
+    monkeypatch.setattr("zlib.crc32", lambda _: 0)
+    with pytest.raises(ValueError, match="have the same number"):
+        LibXCFunctional(util.xc_functional_get_number("ueg_mb"), 1)
 
 
 def test_our_own_names():
@@ -96,6 +111,7 @@ def test_our_own_names():
     assert (mb._xc_func_name, mb._family, mb._kind) == ("gga_c_ueg_mb", flags.XC_FAMILY_GGA, flags.XC_CORRELATION)
     assert LibXCFunctional("GGA_C_UEG_MB", "Unpolarized")._number == mb._number
     assert mb._number in util.xc_available_functional_numbers()
+    assert {"gga_c_ueg_mb", "lda_c_pw"} <= set(util.xc_available_functional_names())
     assert util.xc_functional_get_number("lda_c_ueg_pw") == 12
     script = "from pyscf_ueg.pylibxc import util; print(util.xc_functional_get_number('ueg_mb'))"
     assert int(python("-c", script)) == mb._number < 2**31

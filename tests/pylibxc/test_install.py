@@ -43,7 +43,12 @@ def test_install_and_uninstall():
     assert not [name for name in sys.modules if name.startswith("pylibxc")]
 
 
-def test_what_we_lack_is_refused_by_name():
+@pytest.mark.parametrize("bare_folder", [False, True])
+def test_what_we_lack_is_refused_by_name(bare_folder, mock):
+    for file in mock.iterdir():
+        file.unlink()
+    if not bare_folder:
+        mock.rmdir()
     ours.install()
     assert ours.util.xc_functional_get_name(120) is None
     assert ours.util.xc_functional_get_number("gga_x_am05") == -1

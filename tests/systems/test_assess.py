@@ -1,5 +1,6 @@
 import shutil
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -206,3 +207,15 @@ def test_doubtful_input_warns():
 def test_files_as_spreadsheets_save_them(content):
     Path("a.csv").write_bytes(content)
     assert read_reactions("a.csv") == [("a b", ((-0.5, "H2"), (1, "H")), 1150.4)]
+
+
+def test_the_runs_go_to_the_executor_and_each_set_has_its_statistics(monkeypatch):
+    Path("hydrogen/atom.csv").write_text("H,-1,H,300\n")
+    with ThreadPoolExecutor(1) as pool:
+        submit, submitted = pool.submit, []
+        monkeypatch.setattr(pool, "submit", lambda *job: submitted.append(job) or submit(*job))
+        result, _ = run("blyp", [SET, "hydrogen/atom.csv"], executor=pool)
+    assert len(submitted) == 2
+    assert result.statistics("hydrogen/atom.csv")["blyp"].mean == pytest.approx(
+        by_pyscf("blyp", None)[1] - 300, abs=CONVERGED
+    )

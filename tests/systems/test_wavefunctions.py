@@ -27,6 +27,12 @@ def run(method=scf.RHF, atom=WATER, basis="6-31g", **options):
     return method(gto.M(atom=atom, basis=basis, verbose=0, **options)).run()
 
 
+def broken_singlet(mol):
+    mf = scf.UHF(mol)
+    mf.get_init_guess = lambda *_, **__: np.array([np.diag([1.0, 0, 0, 0]), np.diag([0, 0, 1.0, 0])])
+    return mf
+
+
 def as_iodata(mf, folder):
     molden.from_scf(mf, str(folder / "job.molden"))
     data = iodata.load_one(str(folder / "job.molden"))
@@ -72,6 +78,7 @@ def correlated(cation, tmp_path):
         ("job.molden.input", {"basis": "6-31g*", "cart": True}),
         ("job.fchk", {"basis": "6-31g*", "method": scf.ROHF, "charge": 1, "spin": 1}),
         ("JOB.FCH", {"method": scf.UHF, "spin": 2}),
+        ("job.molden", {"method": broken_singlet, "atom": "H 0 0 0; H 0 0 2"}),
         ("job.wfx", {"basis": "6-31g*", "cart": True, "method": scf.UHF, "charge": 1, "spin": 1}),
     ],
 )
@@ -93,7 +100,9 @@ def test_every_shell_against_iodatas_overlap(kinds, program):
     shells = [Shell(1, [0, 1], ["c", "c"], [1.1, 0.3], rng.normal(size=(2, 2)))]
     for ell, kind in zip((4, 2, 3, 2), kinds, strict=True):
         shells.append(Shell(ell % 2, [ell], [kind], [0.4, 0.9], rng.normal(size=(2, 1))))
-    basis = MolecularBasis(shells, getattr(iodata.formats, program).CONVENTIONS, "L2")
+    conventions = dict(getattr(iodata.formats, program).CONVENTIONS)
+    conventions[3, "p"] = [f"-{x}" if "3" in x else x for x in conventions[3, "p"]]  # as in ORCA
+    basis = MolecularBasis(shells, conventions, "L2")
     data = iodata.IOData(atnums=[8, 0, 1], atcoords=rng.normal(size=(3, 3)), obasis=basis)
     mol, to_pyscf = _file_basis.basis_of(data)
     ours = to_pyscf.T @ mol.intor("int1e_ovlp") @ to_pyscf
@@ -116,7 +125,11 @@ def test_a_correlated_density_is_preferred_and_named(correlated, cation):
         assert read_wavefunction(path).density == "CC"
     assert_same(path, cation.mol, matrices, density="correlated")
     assert_same(path, cation, density="SCF")
-    path.write_text(path.read_text().replace("Total CC Density  ", "Total MP4 Density "))
+    text = path.read_text()
+    zeros = re.sub(r"\S+E\S+", "0.0", text[text.index("Total CC Density") : text.index("Spin CC Density")])
+    path.write_text(text + zeros.replace("CC Density ", "MP2 Density"))  # CC outranks MP2, wherever it stands
+    assert read_wavefunction(path, density="correlated").density == "CC"
+    path.write_text(text.replace("Total CC Density  ", "Total MP4 Density "))
     with pytest.warns(UEGWarning, match="holds the densities SCF, MP4. Using SCF"):
         read_wavefunction(path)
 
@@ -136,6 +149,11 @@ def test_natural_orbitals(tmp_path):
     assert_same(written(mc._scf, tmp_path / "cas.fchk", lot="CASSCF", one_rdms=rdms), mc)
     with pytest.warns(UEGWarning, match="taken as a singlet"):
         read_wavefunction(natural(mcscf.CASCI(run(spin=2), 4, 4).run(), "b.molden"))
+    triplet = written(run(cart=True), tmp_path / "job.wfx")
+    text = re.sub(r"(Occupation Numbers>\s+)\S+", r"\g<1>1.9", triplet.read_text(), count=1)
+    triplet.write_text(re.sub(r"(<Number of Beta Electrons>\s+)5", r"\g<1>3", text))
+    with pytest.raises(ValueError, match="open shell with fractional occupations"):
+        read_wavefunction(triplet)
     with pytest.raises(ValueError, match="open shell with fractional occupations"):
         read_wavefunction(natural(mcscf.CASCI(run(spin=1, charge=1), 4, 3).run(), "c.molden"))
 
@@ -234,7 +252,10 @@ def test_the_command(command, correlated, cation):
     assert shown["energies"] == pytest.approx(correlation_energy(cation, "pw"), abs=DIGITS)
     assert "using the SCF density" in err
     assert "on the CC density of the file" in command("molecule job.fchk --functionals pw --density correlated")[1]
-    assert command("molecule job.molden --functionals pw --format csv")[1].startswith("species,total,pw\njob,,-0.")
+    (correlated[0].parent / "job.molden").rename("job.molden.input")
+    assert command("molecule job.molden.input --functionals pw --format csv")[1].startswith(
+        "species,total,pw\njob,,-0."
+    )
 
 
 def test_the_commands_refusals(command, cation, tmp_path, monkeypatch):
