@@ -84,7 +84,7 @@ class Traced:
     def __float__(self) -> NoReturn:
         raise FormulaError(
             "A formula's values and parameters are not Python numbers, so float, int, range and the module math "
-            f"cannot take them; use np.log for math.log. {_supported()} Special functions such as erf are not available."
+            f"cannot take them: write np.log, say. {_supported()} Special functions such as erf are not available."
         )
 
     __int__ = __index__ = __float__

@@ -231,3 +231,10 @@ def test_a_plot_per_electron_shows_that(command, monkeypatch):
     monkeypatch.setattr("pyscf_ueg.cli._plots._save", lambda panel, _: drawn.append(panel.lines[-1].get_xydata()))
     command("atoms He --functionals pbe --plot a.png --per-electron")
     assert drawn[0].tolist() == [[2, pytest.approx(-HELIUM["pbe"] / 2, abs=3e-4)]]
+
+
+def test_the_radial_plot_shows_the_density_that_was_asked_for(command, monkeypatch):
+    pytest.importorskip("matplotlib")
+    drawn = []
+    monkeypatch.setattr("pyscf_ueg.cli._plots.radial", lambda atom, *_: drawn.append(atom.xc))
+    assert (command("atoms He --xc pbe --radial")[0], drawn) == (0, ["pbe"])

@@ -6,7 +6,7 @@ from pyscf import cc, dft, gto, mcscf, mp, scf
 from pyscf.dft import libxc
 from scipy.integrate import trapezoid
 
-from pyscf_ueg import UEGWarning, correlation_energy, functional, systems
+from pyscf_ueg import UEGWarning, correlation_energy, define, functional, systems
 
 from ..support import WATER
 
@@ -109,3 +109,10 @@ def test_stored_and_radial_densities_give_the_same_energy(backend, species):
     r, electrons, energies = systems.radial_profile(mf, "mb", np.geomspace(1e-4, 30, 200))
     integrals = trapezoid([r * electrons, r * energies["mb"]], np.log(r))
     assert integrals == pytest.approx([mf.mol.nelectron, expected], rel=1e-6)  # two grids
+
+
+def test_parameter_derivatives_of_a_meta_gga():
+    """The kinetic energy of hydrogen is 1/2."""
+    kinetic = define("kinetic", lambda p, c=3.0: c * p.tau / p.n)
+    slopes = systems.grid_density(systems.solve_atom("H")).parameter_derivatives(kinetic)
+    assert slopes == pytest.approx({"c": 0.5}, abs=1e-8)  # the solver's accuracy
