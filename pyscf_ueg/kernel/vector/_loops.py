@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-_DEPTH = 9  # cycles along the longest chain in a loop, for each lane of a vector
+_DEPTH = 7.5  # cycles along the longest chain in a loop, for each lane of a vector
 _LATENCIES = {"fdiv": 13, "sqrt": 20, "fmul": 4, "fadd": 3, "fsub": 3}  # typical; all else takes about 1
 _TILE = 64  # points
 
@@ -34,7 +34,7 @@ def _live(body: Sequence[Statement]) -> list[Statement]:
     return kept[::-1]
 
 
-def _stages(body: list[Statement], depth: int) -> list[list[Statement]]:
+def _stages(body: list[Statement], depth: float) -> list[list[Statement]]:
     """Start a new loop wherever a chain gets too long, up to the end of the last elementary function."""
     last_slow = max((i for i, statement in enumerate(body) if statement.slow), default=0)
     stages: list[list[Statement]] = [[]]
