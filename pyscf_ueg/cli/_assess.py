@@ -57,7 +57,7 @@ def _write(options: Namespace, result: Assessment, method: str) -> None:
             own, statistics = [x for x in result.reactions if x.set == name], result.statistics(name).values()
             rows = [[x.label, text(x.reference), *(text(x.energies.get(xc)) for xc in result.xc)] for x in own]
             footer = [[label, "", *map(text, row)] for label, *row in zip(_STATISTICS, *statistics, strict=True) if row]
-            whole = sum(len(x.energies) == len(result.xc) for x in own)
+            whole = len(result._finished(name))
             note = f"Errors are computed minus reference, over {whole} of {len(own)} reactions."
             print("\n" * (k > 0), end="")
             write_table(f"{name}: {method} ({result.unit})", header, rows, footer, keys=2, note=note)

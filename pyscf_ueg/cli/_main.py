@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._defaults import BASIS
 from .._units import UNITS
 from .._version import __version__
 from ..kernel._backend import backend
@@ -103,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command("molecule", "correlation energies of a molecule in an XYZ or wavefunction file")
     add("file", help="an XYZ file with one geometry, or a Molden, fchk or wfx file, which needs no SCF")
     add("--density", type=str.lower, help="that of a wavefunction file: correlated (default, if it has one) or scf")
-    add("--basis", help=f"the name of a basis set (default: {_typed.BASIS})")
+    add("--basis", help=f"the name of a basis set (default: {BASIS})")
     add("--charge", type=_typed.charge, help="default: the file's, or 0")
     add("--spin", type=int, help="unpaired electrons, 2S (default: the file's, a lone atom's, or the lowest)")
     add("--multiplicity", type=_typed.multiplicity, help="2S + 1, in place of --spin")
@@ -113,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command("assess", "test xc strings on sets of reaction energies", "kcal/mol")
     add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB")
     add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
-    add("--basis", default=_typed.BASIS, help="the name of a basis set (default: %(default)s)")
+    add("--basis", default=BASIS, help="the name of a basis set (default: %(default)s)")
     add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
     add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
     add("--reference-unit", default="kcal/mol", metavar="UNIT", help="that of a CSV file (default: %(default)s)")

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from pyscf import scf
 
+from .._defaults import BASIS
 from .._units import UNITS
 from ..plugin._checked import CheckedXC
 from ..systems import correlation_energy, read_molecule, read_wavefunction
 from ..systems._correlation import resolve
 from ..systems._file_formats import format_of
 from ..systems._scf import converge, kohn_sham
-from . import _typed, _workers
+from . import _workers
 from ._output import csv_text, report, write_csv, write_json, write_table
 
 
@@ -68,7 +69,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
 def _from_geometry(options: Namespace, spin: int | None) -> _Source:
     if options.density is not None:
         raise ValueError("--density chooses among those of a wavefunction file. For an XYZ file, use --xc.")
-    basis = _typed.BASIS if options.basis is None else options.basis
+    basis = BASIS if options.basis is None else options.basis
     mol = read_molecule(options.file, basis, options.charge, spin, length_unit=options.length_unit)
     if options.xc is None:
         mf, method = scf.RHF(mol), "ROHF" if mol.spin else "RHF"

@@ -99,7 +99,7 @@ def reaction_errors(result: Assessment, method: str, path: str) -> None:
     """A row for each reaction, or for many a row for each set and string, with a bar over the middle half."""
     from matplotlib.figure import Figure
 
-    whole = [x for x in result.reactions if len(x.energies) == len(result.xc)]
+    whole = result._finished()
     errors = np.array([[x.energies[xc] - x.reference for xc in result.xc] for x in whole])
     sets = np.array([x.set for x in whole])
     many = len(whole) > _MOST_REACTIONS

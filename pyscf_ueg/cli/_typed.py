@@ -5,7 +5,8 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Sequence
 
-BASIS = "def2-tzvp"
+from .._defaults import SETS
+
 _LISTS = ("--functionals", "--models", "--rs", "--zeta")
 _STRINGS = ("--xc", "--density")
 
@@ -65,7 +66,7 @@ def _continues(option: str, value: str, word: str) -> bool:
     if os.path.isfile(word) or re.search(r"/|\.[a-z]+$", word, re.IGNORECASE):
         return False
     if option in _STRINGS:
-        return (value.endswith(",") or word.startswith(",")) and word.lower() not in ("ae6", "bh6", "ip")
+        return (value.endswith(",") or word.startswith(",")) and word.lower() not in SETS
     from ..radial._species import expand
 
     try:

@@ -30,10 +30,9 @@ def contact(rs: Value) -> Value:
 
 def _smooth_exchange(y: Value) -> Value:
     """The paper's J: the exchange hole of one spin, without its oscillation."""
-    A, gaussian, lorentzian = 0.59, np.exp(-0.18843 * y**2), 1 / (1 + 4 * 0.59 / 9 * y**2)
-    difference = np.where(
-        y < 1, np.expm1(-0.18843 * y**2) / y**2 + 4 * A / 9 * lorentzian, (gaussian - lorentzian) / y**2
-    )
+    A, exponent = 0.59, -0.18843 * y**2
+    gaussian, lorentzian = np.exp(exponent), 1 / (1 + 4 * A / 9 * y**2)
+    difference = np.where(y < 1, np.expm1(exponent) / y**2 + 4 * A / 9 * lorentzian, (gaussian - lorentzian) / y**2)
     return A * difference + (0.027678 * y**2 - 0.54354) * gaussian
 
 

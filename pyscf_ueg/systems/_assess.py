@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._defaults import BASIS, SETS
 from .._errors import UEGWarning, unknown_name
 from .._units import UNITS
 from ..gas._arguments import choose
@@ -25,7 +26,6 @@ from ._xyz import read_geometry, remark
 
 File = str | os.PathLike[str]
 
-SETS = ("ae6", "bh6", "ip")
 _FOLDER, _UNIT_OF_SETS = Path(__file__).parent / "sets", UNITS["kcal/mol"]
 
 
@@ -33,7 +33,7 @@ def assess(
     sets: File | Iterable[File],
     xc: str | Iterable[str],
     *,
-    basis: str = "def2-tzvp",
+    basis: str = BASIS,
     density: str | None = None,
     geometries: File | None = None,
     reference_unit: str = "kcal/mol",

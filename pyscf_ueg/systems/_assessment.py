@@ -43,5 +43,8 @@ class Assessment:
         sets = dict.fromkeys(x.set for x in self.reactions)
         if set is not None and set not in sets:
             raise unknown_name("set", set, sets)
-        whole = [x for x in self.reactions if set in (None, x.set) and len(x.energies) == len(self.xc)]
+        whole = self._finished(set)
         return {xc: Errors.of([x.energies[xc] - x.reference for x in whole]) for xc in self.xc if whole}
+
+    def _finished(self, set: str | None = None) -> list[ReactionResult]:
+        return [x for x in self.reactions if set in (None, x.set) and len(x.energies) == len(self.xc)]

@@ -9,7 +9,7 @@ from typing import Any
 from pyscf import gto
 
 from .._errors import UEGWarning
-from ..radial._species import Species
+from ..radial._species import HEAVIEST, Species
 from . import _basis
 from ._memory import available_megabytes, check_fits
 from ._xyz import Atom, Geometry, read_geometry, remark
@@ -74,7 +74,7 @@ def _report_differences(path: str | os.PathLike[str], state: State, given: set[s
 def lone_atom(symbols: Sequence[str], charge: int) -> Species | None:
     """The species, if there is one atom and its ground configuration is known."""
     Z = gto.charge(symbols[0])
-    return Species(Z, charge) if len(symbols) == 1 and (0 <= charge < Z or (charge == -1 and Z < 118)) else None
+    return Species(Z, charge) if len(symbols) == 1 and (0 <= charge < Z or (charge == -1 and Z < HEAVIEST)) else None
 
 
 def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | None) -> Any:

@@ -67,7 +67,7 @@ def _chosen(loaded: Loaded, wanted: str | None, path: str) -> tuple[str, list[np
     kind = wanted or min(offered, key=DENSITIES.index)
     if kind not in offered:
         raise ValueError(f"there is no {kind} density in it. Valid choices: {', '.join(offered)}")
-    if wanted is None and (len(offered) > 1 or set(loaded.methods) - {"SCF"}):
+    if wanted is None and set(loaded.methods) - {"SCF"}:
         message = f"{path} holds the densities {', '.join(dict.fromkeys(['SCF', *loaded.methods]))}. "
         message += f"Using {offered[kind]}; choose with density: {' or '.join(offered)}."
         warnings.warn(message, UEGWarning, stacklevel=3)
