@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Any
 from . import gas
 from ._errors import FormulaError, UEGWarning, UnknownNameError
 from ._version import __version__
-from .functionals import Functional, define, functional, names
-from .functionals._compose import rs_slope, spin_scaled
-from .kernel._backend import backend
+from .functionals import Functional, define, functional, names, rs_slope, spin_scaled
+from .kernel import backend
 
 if TYPE_CHECKING:
-    from .plugin._attach import attach
-    from .plugin._seam import register, unregister
+    from .plugin import attach, register, unregister
     from .systems import correlation_energy
 
 __all__ = [
@@ -39,9 +37,9 @@ __all__ = [
 
 _ON_DEMAND = ("pylibxc", "systems")
 _NEED_PYSCF = {
-    "attach": ".plugin._attach",
-    "register": ".plugin._seam",
-    "unregister": ".plugin._seam",
+    "attach": ".plugin",
+    "register": ".plugin",
+    "unregister": ".plugin",
     "correlation_energy": ".systems",
 }
 

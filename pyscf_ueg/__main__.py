@@ -1,4 +1,4 @@
-from .cli._main import run
+from .cli import run
 
 if __name__ == "__main__":
     run()

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 
 
 class UnknownNameError(KeyError, ValueError):
-    """A functional, model or option does not exist. It is a KeyError, as PySCF's own is."""
+    """A functional, model or option does not exist.
+
+    It is a ValueError, and also a KeyError, as PySCF's own error for an unknown functional is.
+    """
 
     def __str__(self) -> str:
         return str(self.args[0])  # KeyError would put the message in quotes
@@ -21,8 +24,10 @@ class UEGWarning(UserWarning):
 
 def unknown_name(kind: str, name: object, choices: Iterable[str], advice: str = "") -> UnknownNameError:
     """The error for a name outside `choices`, with the nearest ones first. `advice` replaces the full list."""
-    choices = list(choices)
+    choices = list(dict.fromkeys(choices))
+    sentences = [f"Unknown {kind} {name!r}."]
     nearest = difflib.get_close_matches(str(name).lower(), choices)
-    hint = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
-    advice = advice or f"Valid choices: {', '.join(choices) or 'none'}."
-    return UnknownNameError(f"Unknown {kind} {name!r}.{hint} {advice}")
+    if nearest:
+        sentences.append(f"Did you mean {' or '.join(nearest)}?")
+    sentences.append(advice or f"Valid choices: {', '.join(choices) or 'none'}.")
+    return UnknownNameError(" ".join(sentences))

@@ -1,13 +1,10 @@
 """Units of energy, by the names that people give them."""
 
+import functools
 import math
 from typing import NamedTuple
 
-from scipy import constants
-
-from .gas._point import RYDBERG
-
-_JOULES_PER_MOLE = constants.value("Hartree energy") * constants.Avogadro
+RYDBERG = 0.5  # hartree
 
 
 class Unit(NamedTuple):
@@ -15,21 +12,34 @@ class Unit(NamedTuple):
     per_hartree: float
 
     def convert(self, hartree: float | None) -> float | None:
-        return None if hartree is None else hartree * self.per_hartree
+        if hartree is None:
+            return None
+        return hartree * self.per_hartree
 
     def text(self, hartree: float | None, decimals: int) -> str:
         """To about the resolution that `decimals` gives in hartree."""
+        if hartree is None:
+            return ""
         decimals = max(0, decimals - round(math.log10(self.per_hartree)))
-        return "" if hartree is None else f"{hartree * self.per_hartree:.{decimals}f}"
+        return f"{hartree * self.per_hartree:.{decimals}f}"
 
 
-_HARTREE, _MILLIHARTREE, _RYDBERG = Unit("hartree", 1.0), Unit("mHa", 1e3), Unit("Ry", 1 / RYDBERG)
-UNITS = {
-    **dict.fromkeys(("hartree", "ha", "eh", "au", "a.u.", "hartrees"), _HARTREE),
-    **dict.fromkeys(("millihartree", "mha", "meh"), _MILLIHARTREE),
-    **dict.fromkeys(("rydberg", "ry"), _RYDBERG),
-    "mry": Unit("mRy", 1e3 / RYDBERG),
-    "ev": Unit("eV", constants.value("Hartree energy in eV")),
-    **dict.fromkeys(("kcal/mol", "kcal"), Unit("kcal/mol", _JOULES_PER_MOLE / constants.calorie / 1e3)),
-    **dict.fromkeys(("kj/mol", "kj"), Unit("kJ/mol", _JOULES_PER_MOLE / 1e3)),
-}
+HARTREE = Unit("hartree", 1.0)
+
+
+@functools.cache
+def energy_units() -> dict[str, Unit]:
+    """Each unit under all its names, in lower case."""
+    from scipy import constants  # here, so that importing the package does not import SciPy
+
+    kilojoules_per_mole = constants.value("Hartree energy") * constants.Avogadro / 1e3
+    names = {
+        HARTREE: ("hartree", "ha", "eh", "au", "a.u.", "hartrees"),
+        Unit("mHa", 1e3): ("millihartree", "mha", "meh"),
+        Unit("Ry", 1 / RYDBERG): ("rydberg", "ry"),
+        Unit("mRy", 1e3 / RYDBERG): ("mry",),
+        Unit("eV", constants.value("Hartree energy in eV")): ("ev",),
+        Unit("kcal/mol", kilojoules_per_mole / constants.calorie): ("kcal/mol", "kcal"),
+        Unit("kJ/mol", kilojoules_per_mole): ("kj/mol", "kj"),
+    }
+    return {name: unit for unit, spellings in names.items() for name in spellings}

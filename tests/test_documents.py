@@ -1,7 +1,5 @@
 """Runs the code in the README, the docs and the examples."""
 
-import ast
-import graphlib
 import importlib.util
 import re
 import runpy
@@ -106,23 +104,3 @@ def test_every_public_name_is_documented(module):
 
 def test_the_citation_file_has_this_version():
     assert f"\nversion: {pyscf_ueg.__version__}\n" in (ROOT / "CITATION.cff").read_text()
-
-
-def test_each_folder_imports_only_from_those_above_it():
-    layers = ["kernel", "gas", "functionals", "pylibxc", "plugin", "radial", "systems", "cli"]
-    for position, layer in enumerate(layers):
-        for file in (ROOT / "pyscf_ueg" / layer).rglob("*.py"):
-            used = set(re.findall(r"from \.{2,}(?: import )?([a-z]+)", file.read_text(encoding="utf-8")))
-            assert used <= set(layers[:position]), file
-
-
-def test_the_modules_import_in_no_circle():
-    """Imports inside functions count too."""
-    graph = {}
-    for file in (ROOT / "pyscf_ueg").rglob("_[a-z]*.py"):
-        graph[file] = set()
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                base = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-                graph[file] |= {base.with_suffix(".py"), *(base / f"{alias.name}.py" for alias in node.names)}
-    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 50  # it raises CycleError

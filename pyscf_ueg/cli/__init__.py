@@ -1,3 +1,5 @@
-"""The pyscf-ueg command: arguments, tables and plots. No physics, and no public Python names."""
+"""The pyscf-ueg command: its arguments, tables and plots. It holds no physics."""
 
-__all__: list[str] = []
+from ._main import run
+
+__all__ = ["run"]

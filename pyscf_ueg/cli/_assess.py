@@ -4,9 +4,9 @@ import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
 
-from .._units import UNITS
+from .._units import energy_units
 from ..systems import Assessment
-from ..systems._assess import Plan
+from ..systems.reactions import Plan
 from . import _plots, _workers
 from ._output import csv_text, report, write_csv, write_json, write_table
 
@@ -48,7 +48,7 @@ def _write(options: Namespace, result: Assessment, method: str) -> None:
             {**dataclasses.asdict(result), "basis": options.basis, "density": options.density, "statistics": by_set}
         )
     else:
-        unit = UNITS[options.unit]
+        unit = energy_units()[options.unit]
 
         def text(value: float | None) -> str:
             return "-" if value is None else unit.text(value / unit.per_hartree, 5)

@@ -6,11 +6,10 @@ import statistics
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
-from .._units import UNITS
-from ..radial._solve import checked_for_atoms
-from ..radial._species import NOBLE_GASES, Species, expand
+from .._units import energy_units
+from ..radial import NOBLE_GASES, Species, checked_for_atoms, expand
 from ..systems import AtomResult, atom_energies, solve_atom
-from ..systems._correlation import describe, resolve
+from ..systems.densities import describe, resolve
 from . import _plots, _workers
 from ._output import report, write_csv, write_json, write_table
 
@@ -31,7 +30,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
         raise ValueError("--electrons needs elements, as in: atoms He-Ne --electrons 2")
     typed = options.species or ("Ne" if wants_radial else _DEFAULT_SPECIES)
     species = [str(one) for one in expand(typed, options.electrons)]
-    names, unit = options.functionals, UNITS[options.unit]
+    names, unit = options.functionals, energy_units()[options.unit]
     resolve(names)
     if options.xc is not None:
         checked_for_atoms(options.xc)
@@ -86,7 +85,12 @@ def _periods(done: Sequence[AtomResult], header: list[str], rows: list[list[str]
 
 
 def _write(options: Namespace, title: str, results: Sequence[AtomResult], done: Sequence[AtomResult]) -> None:
-    form, names, unit, total = options.format, options.functionals, UNITS[options.unit], ["total"] * bool(options.xc)
+    form, names, unit, total = (
+        options.format,
+        options.functionals,
+        energy_units()[options.unit],
+        ["total"] * bool(options.xc),
+    )
     compared = [(result.energies, result.exact.correlation) for result in done if result.exact]
     exchange = [name for name, term in resolve(names).items() if term.kind == "exchange"]
     errors = {name: [energies[name] - exact for energies, exact in compared] for name in names if name not in exchange}

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import gas
-from .._units import UNITS
+from .._units import energy_units
 from ._output import write_csv, write_json, write_table
 
 QUANTITIES: dict[str, tuple[str, Callable[..., Any]]] = {
@@ -27,7 +27,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
         gas.eps_c([], [], model)  # checks the name
 
     def work() -> int:
-        unit, header = UNITS[options.unit], ["rs", "zeta", *options.models]
+        unit, header = energy_units()[options.unit], ["rs", "zeta", *options.models]
         columns = [function(*zip(*points, strict=True), model).tolist() for model in options.models]
         rows = list(zip(points, zip(*columns, strict=True), strict=True))
         if options.format == "table":

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from .. import gas
 from ..functionals import functional, names
-from ..gas._fits import ALIASES
+from ..gas import ALIASES
 from ._output import write_csv, write_json, write_table
 
 _COLUMNS = ("name", "family", "libxc", "description")

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._defaults import BASIS
-from .._units import UNITS
+from .._units import energy_units
 from .._version import __version__
-from ..kernel._backend import backend
+from ..kernel import backend
 from . import _typed
 from ._gas import QUANTITIES
 from ._output import report
@@ -75,8 +75,8 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--format", type=str.lower, choices=("table", "csv", "json"), default="table")
         if name != "list":
             sub.add_argument(
-                "--unit", type=str.lower, choices=UNITS, default=unit, metavar="UNIT",
-                help=f"{', '.join(dict.fromkeys(unit.label for unit in UNITS.values()))} (default: {unit})",
+                "--unit", type=str.lower, choices=energy_units(), default=unit, metavar="UNIT",
+                help=f"{', '.join(dict.fromkeys(unit.label for unit in energy_units().values()))} (default: {unit})",
             )  # fmt: skip
         if name in ("atoms", "molecule"):
             sub.add_argument(

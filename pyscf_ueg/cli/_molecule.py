@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from pyscf import scf
 
 from .._defaults import BASIS
-from .._units import UNITS
-from ..plugin._checked import CheckedXC
+from .._units import energy_units
+from ..plugin import CheckedXC
 from ..systems import correlation_energy, read_molecule, read_wavefunction
-from ..systems._correlation import resolve
-from ..systems._file_formats import format_of
-from ..systems._scf import converge, kohn_sham
+from ..systems.densities import resolve
+from ..systems.files import format_of
+from ..systems.molecules import converge, kohn_sham
 from . import _workers
 from ._output import csv_text, report, write_csv, write_json, write_table
 
@@ -39,7 +39,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
         return correlation_energy(density, options.functionals), total
 
     def work() -> int:
-        species, unit = Path(options.file.replace(".molden.input", ".molden")).stem, UNITS[options.unit]
+        species, unit = Path(options.file.replace(".molden.input", ".molden")).stem, energy_units()[options.unit]
         state = f"charge {source.charge}, spin {source.spin} (multiplicity {source.spin + 1})"
         place = f"in {source.basis}" if source.basis else "of the file"
         action = f"running {source.method}" if source.basis else f"using the {source.method} density"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._units import Unit
-from ..radial._species import NOBLE_GASES, Species
+from ..radial import NOBLE_GASES, Species
 from ..systems import Assessment, AtomResult, RadialAtom, radial_profile
 from ._output import printable, report
 

@@ -39,7 +39,7 @@ def charge(text: str) -> int:
 
 
 def multiplicity(text: str) -> int:
-    from ..systems._xyz_comment import MULTIPLICITIES
+    from ..systems.files import MULTIPLICITIES
 
     return MULTIPLICITIES.index(text.lower()) + 1 if text.lower() in MULTIPLICITIES else positive(text)
 
@@ -67,7 +67,7 @@ def _continues(option: str, value: str, word: str) -> bool:
         return False
     if option in _STRINGS:
         return (value.endswith(",") or word.startswith(",")) and word.lower() not in SETS
-    from ..radial._species import expand
+    from ..radial import expand
 
     try:
         expand(word)

@@ -1,12 +1,30 @@
-"""The catalogue of functionals, and the interface that the folders below use. `pyscf_ueg` exports the public part."""
+"""The catalogue of functionals, `define`, and the edge rules. `pyscf_ueg` exports the public part."""
 
 from . import _catalogue, _storage
-from ._define import define
+from . import _layout as layout
+from ._compose import rs_slope, spin_scaled
+from ._define import define, from_formula
 from ._functional import Functional, functional
-from ._names import definitions, is_known, names, revision
+from ._layout import HEIGHTS
+from ._names import BUILT_IN, definitions, is_known, names, revision
 from ._sum import WeightedSum
 
-__all__ = ["Functional", "WeightedSum", "define", "definitions", "functional", "is_known", "names", "revision"]
+__all__ = [
+    "BUILT_IN",
+    "HEIGHTS",
+    "Functional",
+    "WeightedSum",
+    "define",
+    "definitions",
+    "from_formula",
+    "functional",
+    "is_known",
+    "layout",
+    "names",
+    "revision",
+    "rs_slope",
+    "spin_scaled",
+]
 
 _catalogue.fill()
 _storage.enable_pickling()

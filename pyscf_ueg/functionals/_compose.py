@@ -6,12 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import FormulaError
-from ..gas._point import VARIABLES, Point
-from ..gas._recipe import Formula
-from ..kernel._derivatives import Derivatives
-from ..kernel._partials import partial
-from ..kernel._tape import trace
-from ..kernel._trace import Traced, Value, branch, is_traced, lift
+from ..formula import VARIABLES, Formula, Point
+from ..kernel import Derivatives, Traced, Value, branch, is_traced, lift, partial, trace
 from ._edges import MINORITY_FLOOR
 from ._functional import Functional, functional
 

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..gas._fits import PW, PW_MOD, PZ, gell_mann_brueckner
-from ..gas._gradient_expansion import NU
-from ..gas._point import A0, Point
-from ..gas._recipe import Citation, Formula, Recipes
-from ..kernel._trace import Value, horner
+from ..formula import Citation, Formula, Point, Recipes
+from ..gas import A0, NU, PW, PW_MOD, PZ, gell_mann_brueckner
+from ..kernel import Value, horner
 
 C = 0.00423488753  # Ma and Brueckner's coefficient; gas.gradient_coefficient() computes it
 C_PRINTED = 0.004235  # their eq 4.36

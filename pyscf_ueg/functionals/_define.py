@@ -10,11 +10,9 @@ import numpy as np
 
 from .._errors import FormulaError, UEGWarning
 from .._forks import LOCK
-from ..gas._fits import ALIASES, AMBIGUOUS
-from ..gas._point import Point
-from ..gas._recipe import Formula, Recipe, default_parameters
-from ..kernel._tape import Tape
-from ..kernel._trace import is_traced
+from ..formula import Formula, Point, Recipe, default_parameters
+from ..gas import ALIASES, AMBIGUOUS
+from ..kernel import Tape, is_traced
 from ._functional import Functional, functional
 from ._kernels import trace_formula
 from ._names import BUILT_IN, definitions, set_definitions

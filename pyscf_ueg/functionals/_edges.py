@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernel._trace import Value, within
+from ..kernel import Value, within
 
 DENSITY_THRESHOLD = 1e-15  # below this total density every result is zero
 DENSITY_LIMIT = 1e60  # above this it is NaN, as for infinity

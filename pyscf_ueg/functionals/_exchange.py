@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..gas._fits import exchange
-from ..gas._point import Point
-from ..gas._recipe import Citation, Recipes
-from ..kernel._trace import Value, horner
+from ..formula import Citation, Point, Recipes
+from ..gas import exchange
+from ..kernel import Value, horner
 from ._compose import spin_scaled
 from ._correlation import BETA, PBE, PW91
 

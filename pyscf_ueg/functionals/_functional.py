@@ -12,17 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import real_array
 from .._errors import unknown_name
 from .._forks import cached_property
-from ..gas._arguments import real_array
-from ..gas._fits import FITS
-from ..gas._point import VARIABLES, Point
-from ..gas._recipe import Recipe
-from ..kernel._backend import backend
-from ..kernel._guard import guarded
-from ..kernel._partials import partial
-from ..kernel._tape import Tape
-from ..kernel._trace import PARAMETER, Value, is_traced
+from ..formula import VARIABLES, Point, Recipe
+from ..gas import FITS
+from ..kernel import PARAMETER, Tape, Value, backend, guarded, is_traced, partial
 from . import _layout
 from ._kernels import family_of, kernel, parameters_of, trace_formula
 from ._names import BUILT_IN, look_up

@@ -6,13 +6,22 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..gas._point import VARIABLES, Point
-from ..kernel._backend import runner
-from ..kernel._derivatives import Derivatives
-from ..kernel._graph import Graph, SymbolicGraph
-from ..kernel._program import Program, Runner
-from ..kernel._tape import Tape, inputs, trace
-from ..kernel._trace import PARAMETER, Traced, Value, lift
+from ..formula import VARIABLES, Point
+from ..kernel import (
+    PARAMETER,
+    Derivatives,
+    Graph,
+    Program,
+    Runner,
+    SymbolicGraph,
+    Tape,
+    Traced,
+    Value,
+    inputs,
+    lift,
+    runner,
+    trace,
+)
 from . import _layout
 from ._edges import Sanitised, screen
 

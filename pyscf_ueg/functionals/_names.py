@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._errors import unknown_name
-from ..gas._fits import ALIASES, AMBIGUOUS, canonical
+from ..gas import ALIASES, AMBIGUOUS, canonical
 
 # Each holds Functionals. A user's definition hides a built-in of the same name.
 BUILT_IN: dict[str, Any] = {}

@@ -6,10 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..gas._fits import PW_MOD, exchange
-from ..gas._point import A0, Point
-from ..gas._recipe import Citation, Recipes
-from ..kernel._trace import Value, horner
+from ..formula import Citation, Point, Recipes
+from ..gas import A0, PW_MOD, exchange
+from ..kernel import Value, horner
 from ._compose import rs_slope, spin_scaled
 from ._correlation import BETA, plus_logarithm
 

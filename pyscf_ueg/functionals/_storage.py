@@ -4,9 +4,8 @@ import copyreg
 from fractions import Fraction
 from typing import Any
 
-from ..gas._point import VARIABLES
-from ..kernel._graph import Instruction
-from ..kernel._tape import Tape
+from ..formula import VARIABLES
+from ..kernel import Instruction, Tape
 from ._define import user_recipe
 from ._functional import Functional
 from ._names import BUILT_IN

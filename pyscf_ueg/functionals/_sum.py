@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..kernel._backend import backend
-from ..kernel._program import Team
+from ..kernel import Team, backend
 from ._edges import DENSITY_LIMIT
 from ._functional import Functional
 from ._kernels import family_of, kernel

@@ -3,6 +3,8 @@
 Hartree and bohr throughout. Arguments broadcast, and scalars give floats. rs must be positive, |zeta| <= 1.
 """
 
+from .._old_paths import keep_old_paths
+from ..formula import Point
 from ._criteria import Criteria, vwn_beta, vwn_criteria
 from ._energies import (
     compressibility,
@@ -33,11 +35,29 @@ from ._gradient_expansion import (
 from ._high_density import HighDensity, high_density, high_density_series, high_density_stiffness, lambda1_shares
 from ._hole import exchange_hole_k, exchange_hole_r, hole_k, hole_r, hole_scaling, on_top, pair_function
 from ._monte_carlo import MonteCarloData, MonteCarloSet, ceperley_alder, monte_carlo, monte_carlo_sets
-from ._point import Point
 from ._refit import chi_squared, fit_vwn
 from ._screening import dielectric, lindhard, local_field, structure_factor, thomas_fermi_dielectric
 from ._spin import SpinShares, f, g, g_bar, spin_scaling, spin_shares
 from ._vwn import VWNCurve, VWNModel
+
+# isort: split
+# What the other folders build on. It is not public.
+from ._constants import A0 as A0
+from ._fits import ALIASES as ALIASES
+from ._fits import AMBIGUOUS as AMBIGUOUS
+from ._fits import FITS as FITS
+from ._fits import PW as PW
+from ._fits import PW_MOD as PW_MOD
+from ._fits import PZ as PZ
+from ._fits import HLCurve as HLCurve
+from ._fits import PWCurve as PWCurve
+from ._fits import PWModel as PWModel
+from ._fits import PZCurve as PZCurve
+from ._fits import TwoCurves as TwoCurves
+from ._fits import canonical as canonical
+from ._fits import exchange as exchange
+from ._fits import gell_mann_brueckner as gell_mann_brueckner
+from ._gradient_expansion import NU as NU
 
 __all__ = [
     "Criteria",
@@ -99,3 +119,9 @@ __all__ = [
     "vwn_beta",
     "vwn_criteria",
 ]
+
+keep_old_paths(__name__)
+
+
+def __dir__() -> list[str]:
+    return __all__

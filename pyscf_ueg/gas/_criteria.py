@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Real, checked, result
+from .._arguments import Real, checked, result
+from .._units import RYDBERG
+from ._constants import F_CURVATURE
 from ._energies import Model, eps_c, spin_stiffness
 from ._high_density import high_density
-from ._point import F_CURVATURE, RYDBERG
 
 _C1X = -0.021 * RYDBERG  # Carr and Maradudin's constant, below eq 2.5
 

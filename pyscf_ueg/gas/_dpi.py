@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._forks import cached_property
-from ..kernel._trace import Value
+from ..formula import Point
+from ..kernel import Value
 from ._fits import PW, exchange, kinetic
 from ._high_density import high_density
-from ._point import Point
 from ._vwn import spin_term
 
 _B1_PARA = -0.01

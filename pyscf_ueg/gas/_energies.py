@@ -6,17 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import Real, checked, flag, result
 from .._errors import FormulaError, unknown_name
-from ..kernel._derivatives import Orders
-from ..kernel._guard import guarded
-from ..kernel._partials import partial
-from ..kernel._tape import trace
-from ..kernel._trace import is_traced
+from ..formula import Formula, Point
+from ..kernel import Orders, guarded, is_traced, partial, trace
 from . import _dpi, _pade, _rpa
-from ._arguments import Real, checked, flag, result
 from ._fits import FITS, canonical, exchange, kinetic
-from ._point import Point
-from ._recipe import Formula
 
 Model = str | Formula
 Energy = Callable[[np.ndarray, np.ndarray, Orders], np.ndarray]  # a derivative in rs and zeta

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._errors import UnknownNameError
-from ..kernel._trace import Value, branch, horner
+from .._units import RYDBERG
+from ..formula import Citation, Formula, Point, Recipes
+from ..kernel import Value, branch, horner
 from . import _vwn as vwn
-from ._point import F_CURVATURE, RYDBERG, Point
-from ._recipe import Citation, Formula, Recipes
+from ._constants import F_CURVATURE
 
 
 def exchange(p: Point) -> Value:

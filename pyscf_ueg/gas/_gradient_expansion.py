@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel._trace import Value
-from ._arguments import Real, choose, flag, result
-from ._point import Point
+from .._arguments import Real, choose, flag, result
+from ..formula import Point
+from ..kernel import Value
 from ._quadrature import logarithmic
 from ._response import R, fermi_radii
 from ._spin import spin_point

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel._trace import Value
-from ._arguments import Real, checked, choose, flag, result
-from ._point import A0, C, Point
+from .._arguments import Real, checked, choose, flag, result
+from ..formula import C, Point
+from ..kernel import Value
+from ._constants import A0
 from ._quadrature import frequencies, wave_vectors
 from ._response import R0, R, lindhard
 from ._rpa import kinks

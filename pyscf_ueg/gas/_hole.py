@@ -7,10 +7,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel._trace import horner
+from .._arguments import Real, checked, choose, result
+from ..formula import Point
+from ..kernel import horner
 from . import _pade, _pw_hole, _rpa
-from ._arguments import Real, checked, choose, result
-from ._point import Point
 from ._quadrature import sine_transform
 
 Hole = Callable[..., np.ndarray]  # of rs, zeta, and Q = k / (2 kF) or y = kF r

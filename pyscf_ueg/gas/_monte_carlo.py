@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arguments import choose
+from .._arguments import choose
+from .._units import RYDBERG
 from ._energies import eps_kin, eps_x
-from ._point import RYDBERG
 
 # Ceperley and Alder, Phys. Rev. Lett. 45, 566 (1980), as in VWN Table 5: minus eps_c and its error, in mRy.
 _RS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0)

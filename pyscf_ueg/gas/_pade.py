@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernel._derivatives import Orders
-from ..kernel._trace import Value, horner
-from ._point import Point
+from ..formula import Point
+from ..kernel import Orders, Value, horner
 from ._quadrature import derivative, in_blocks, logarithmic
 from ._spin import exact_scaling
 

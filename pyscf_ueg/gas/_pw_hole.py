@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..kernel._trace import Value, horner
+from ..formula import C, Point
+from ..kernel import Value, horner
 from ._fits import PW
-from ._point import C, Point
 from ._quadrature import derivative, logarithmic
 
 DILUTE = 10.0  # beyond this rs the model changes its form, and its slope in rs jumps

@@ -7,10 +7,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..kernel._derivatives import Orders
-from ..kernel._partials import partial
-from ..kernel._tape import trace
-from ..kernel._trace import Value
+from ..kernel import Orders, Value, partial, trace
 
 Rule = tuple[np.ndarray, np.ndarray]  # nodes and weights
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import checked, choose, real_array
 from .._errors import UEGWarning
+from .._units import RYDBERG
 from . import _vwn as vwn
-from ._arguments import checked, choose, real_array
 from ._high_density import high_density_stiffness, second_order_exchange
-from ._point import RYDBERG
 
 _POOR_FIT = 0.05  # the paper reaches 1.5 %
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernel._trace import Value, branch, horner
+from ..kernel import Value, branch, horner
 
 _EMPTY = 1e-45  # stands in for 1 - |zeta| = 0: too small to count, and slopes become their limits
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ..kernel._derivatives import Orders
-from ..kernel._trace import Value
-from ._point import C, Point
+from ..formula import C, Point
+from ..kernel import Orders, Value
 from ._quadrature import Rule, derivative, frequencies, in_blocks, wave_vectors
 from ._response import R0, lindhard, x_minus_log1p
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import Real, checked, choose, result
+from ..formula import Point
 from . import _response
-from ._arguments import Real, checked, choose, result
 from ._energies import compressibility, kinetic_correlation, spin_stiffness
-from ._point import Point
 from ._pw_hole import contact
 from ._quadrature import derivative, in_blocks, logarithmic
 from ._spin import g_bar

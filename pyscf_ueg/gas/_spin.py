@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel._trace import Value, is_traced
-from ._arguments import Real, checked, choose, result
-from ._point import A0, Point
+from .._arguments import Real, checked, choose, result
+from ..formula import Point
+from ..kernel import Value, is_traced
+from ._constants import A0
 from ._response import fermi_radii, x_minus_log1p
 from ._vwn import A_STIFFNESS, join_like_exchange, spin_term
 

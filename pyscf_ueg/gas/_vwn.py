@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernel._trace import Value
-from ._arguments import radius
-from ._point import F_CURVATURE, Point
+from ..formula import Point, radius
+from ..kernel import Value
+from ._constants import F_CURVATURE
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,36 @@
-"""Traces a NumPy formula, differentiates it and runs it. Knows no physics. Internal."""
+"""Traces a NumPy formula, differentiates it and runs it. It knows no physics."""
 
-__all__: list[str] = []
+from ._backend import backend, runner
+from ._derivatives import Derivatives, Orders
+from ._graph import Graph, Instruction, SymbolicGraph
+from ._guard import guarded
+from ._partials import partial
+from ._program import Program, Runner, Team
+from ._tape import Tape, inputs, trace
+from ._trace import PARAMETER, Traced, Value, branch, horner, is_traced, lift, within
+
+__all__ = [
+    "PARAMETER",
+    "Derivatives",
+    "Graph",
+    "Instruction",
+    "Orders",
+    "Program",
+    "Runner",
+    "SymbolicGraph",
+    "Tape",
+    "Team",
+    "Traced",
+    "Value",
+    "backend",
+    "branch",
+    "guarded",
+    "horner",
+    "inputs",
+    "is_traced",
+    "lift",
+    "partial",
+    "runner",
+    "trace",
+    "within",
+]

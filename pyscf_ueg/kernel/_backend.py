@@ -26,7 +26,7 @@ def _llvm_fault() -> str | None:
             version = importlib.import_module("llvmlite").__version__
             if tuple(map(int, re.findall(r"\d+", version)[:2])) < _OLDEST_LLVMLITE:
                 return f"llvmlite {version} is too old"
-            from .vector._llvm import trial_run
+            from .vector import trial_run
 
             trial_run()
         except Exception as error:  # a broken installation can raise anything; the caller reports it
@@ -61,6 +61,6 @@ def backend() -> str:
 def runner(program: Program, backend: str) -> Runner:
     if backend == "numpy":
         return NumpyRunner(program)
-    from .vector._llvm import LlvmRunner
+    from .vector import LlvmRunner
 
     return LlvmRunner(program)

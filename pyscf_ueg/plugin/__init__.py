@@ -1,3 +1,8 @@
-"""The adapter to PySCF, and the only code that patches it. Its public names are exported by `pyscf_ueg`."""
+"""Reads xc strings and serves them to PySCF. It is the only code that patches PySCF."""
 
-__all__: list[str] = []
+from ._attach import attach
+from ._checked import CheckedXC
+from ._provider import libxc_correlation
+from ._seam import register, unregister
+
+__all__ = ["CheckedXC", "attach", "libxc_correlation", "register", "unregister"]

@@ -11,7 +11,7 @@ from pyscf.dft import libxc
 
 from .._errors import UEGWarning
 from ..functionals import Functional, define, definitions
-from ..gas._fits import canonical
+from ..gas import canonical
 from . import _provider
 from ._seam import dispatcher, register
 from ._strings import is_ours, parse

@@ -7,8 +7,7 @@ import numpy as np
 from pyscf import lib
 from pyscf.dft import libxc
 
-from ..functionals import is_known
-from ..functionals._layout import HEIGHTS
+from ..functionals import HEIGHTS, is_known
 from ._attach import Provider
 from ._provider import check_exchange, plan
 from ._strings import is_ours

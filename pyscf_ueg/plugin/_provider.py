@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscf.dft import libxc
 
+from .._arguments import real_array
 from .._errors import UEGWarning
-from ..functionals import WeightedSum, _layout, definitions, functional, revision
-from ..functionals._layout import HEIGHTS
-from ..gas._arguments import real_array
+from ..functionals import HEIGHTS, WeightedSum, definitions, functional, layout, revision
 from ._strings import parse
 from ._threads import team
 
@@ -51,7 +50,7 @@ def _plan(xc_code: str, _revision: int) -> Plan:
             )
     ours = WeightedSum([(factor, functional(name)) for factor, name in names])
     their_rung = libxc.xc_type(remainder)
-    return Plan(ours, remainder, their_rung, max(their_rung, ours.family, key=_layout.RUNGS.index))
+    return Plan(ours, remainder, their_rung, max(their_rung, ours.family, key=layout.RUNGS.index))
 
 
 def xc_type(xc_code: str) -> str:
@@ -60,8 +59,8 @@ def xc_type(xc_code: str) -> str:
 
 def max_deriv_order(xc_code: str) -> int:
     if plan(xc_code).their_rung == "HF":
-        return _layout.MAX_ORDER
-    return min(_layout.MAX_ORDER, int(libxc.max_deriv_order(plan(xc_code).remainder)))
+        return layout.MAX_ORDER
+    return min(layout.MAX_ORDER, int(libxc.max_deriv_order(plan(xc_code).remainder)))
 
 
 def test_deriv_order(xc_code: str, deriv: int, raise_error: bool = False) -> bool:
@@ -82,7 +81,7 @@ def xc_reference(xc_code: str) -> list[str]:
 
 
 def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float | None = None) -> np.ndarray:
-    _layout.check_order(deriv)
+    layout.check_order(deriv)
     ours, remainder, their_rung, rung = plan(xc_code)
     spin = int(spin > 0)
     channels = _channels(rho, spin, rung)
@@ -94,8 +93,8 @@ def eval_xc1(xc_code: str, rho: Any, spin: int = 0, deriv: int = 1, omega: float
         test_deriv_order(xc_code, deriv, raise_error=True)
         channels = [channel[: HEIGHTS[their_rung]] for channel in channels]
         theirs = libxc.eval_xc1(remainder, channels if spin else channels[0], spin, deriv, omega)
-        positions = _layout.rows(rung, spin, deriv)
-        for row, values in zip(_layout.rows(their_rung, spin, deriv), theirs, strict=True):
+        positions = layout.rows(rung, spin, deriv)
+        for row, values in zip(layout.rows(their_rung, spin, deriv), theirs, strict=True):
             out[positions[row]] += values
     return out
 
@@ -110,7 +109,7 @@ def eval_xc(
     verbose: Any = None,
 ) -> tuple[Any, ...]:
     rows, rung = eval_xc1(xc_code, rho, spin, deriv, omega), xc_type(xc_code)
-    blocks = _layout.blocks(rung, int(spin > 0), deriv)
+    blocks = layout.blocks(rung, int(spin > 0), deriv)
     arrays = {key: rows[positions].T if spin else rows[positions[0]] for key, positions in blocks.items()}
     orders = [[key for key in keys.split() if rung == "MGGA" or key in arrays] for keys in _MGGA_KEYS[:deriv]]
     derivatives = [[arrays.get(key) for key in keys] for keys in orders]

@@ -9,7 +9,7 @@ import pyscf
 from pyscf.dft import libxc
 
 from .._forks import LOCK
-from ..kernel._backend import backend
+from ..kernel import backend
 from . import _provider
 from ._strings import is_ours
 

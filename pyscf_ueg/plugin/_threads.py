@@ -6,7 +6,7 @@ import functools
 from pyscf import lib
 
 from .._forks import is_child
-from ..kernel._program import Team
+from ..kernel import Team
 
 
 @functools.cache

@@ -5,8 +5,7 @@ import zlib
 from typing import NamedTuple
 
 from .._errors import UnknownNameError, unknown_name
-from ..functionals import Functional, functional, names
-from ..functionals._names import BUILT_IN
+from ..functionals import BUILT_IN, Functional, functional, names
 from . import flags
 
 FAMILIES = {"LDA": flags.XC_FAMILY_LDA, "GGA": flags.XC_FAMILY_GGA, "MGGA": flags.XC_FAMILY_MGGA}

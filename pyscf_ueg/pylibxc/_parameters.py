@@ -4,11 +4,10 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..functionals import Functional
-from ..functionals._define import from_formula
-from ..gas._fits import HLCurve, PWCurve, PWModel, PZCurve, TwoCurves
-from ..gas._point import RYDBERG
-from ..gas._recipe import Formula, default_parameters
+from .._units import RYDBERG
+from ..formula import Formula, default_parameters
+from ..functionals import Functional, from_formula
+from ..gas import HLCurve, PWCurve, PWModel, PZCurve, TwoCurves
 from ._entries import Entry
 
 # For each form of curve: Libxc's name, with a place for the number of the curve; our field; and its unit.

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import real_array
 from .._errors import unknown_name
-from ..functionals import _layout
-from ..gas._arguments import real_array
+from ..functionals import layout
 from . import flags
 from ._entries import FAMILIES, Entry, find, refusal
 from ._install import real_pylibxc
@@ -120,12 +120,12 @@ class LibXCFunctional:
         if not isinstance(inp, Mapping | np.ndarray):
             raise KeyError(f"The input must be a dict with 'rho', or the array of rho; got {type(inp).__name__}.")
         family, spin = self._entry.functional.family, self._spin - 1
-        arrays = _as_columns(inp if isinstance(inp, Mapping) else {"rho": inp}, _layout.variables(family, spin))
+        arrays = _as_columns(inp if isinstance(inp, Mapping) else {"rho": inp}, layout.variables(family, spin))
         orders = [order for order, wanted in enumerate((do_exc, do_vxc, do_fxc, do_kxc, do_lxc)) if wanted]
         deriv = max(orders, default=0)
         found = self._functional.evaluate(deriv=deriv, **arrays)
-        results, blocks = {}, _layout.blocks(family, spin, deriv)
-        row_orders = [len(row) for row in _layout.rows(family, spin, deriv)]
+        results, blocks = {}, layout.blocks(family, spin, deriv)
+        row_orders = [len(row) for row in layout.rows(family, spin, deriv)]
         for key, positions in blocks.items():
             if row_orders[positions[0]] in orders:
                 results[key] = np.zeros((len(arrays["rho"]), len(positions)))

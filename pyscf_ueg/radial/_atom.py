@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..gas._arguments import Real, checked, choose, result
+from .._arguments import Real, checked, choose, result
 from ._angular import directions, harmonics
 from ._grid import Grid
 

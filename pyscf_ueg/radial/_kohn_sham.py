@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..plugin._checked import CheckedXC
+from ..plugin import CheckedXC
 from ._angular import three_j
 from ._configuration import Configuration
 from ._grid import Grid

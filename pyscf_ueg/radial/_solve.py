@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plugin._checked import CheckedXC
+from ..plugin import CheckedXC
 from ._atom import Level, Orbital, RadialAtom
 from ._configuration import Configuration, Shell
 from ._grid import Grid

@@ -1,17 +1,12 @@
-"""Atoms and molecules: densities, correlation energies and reference data. Needs PySCF."""
+"""Atoms, molecules and reactions: the public face of the five folders in it. It needs PySCF."""
 
-from ..radial._atom import Level, RadialAtom
-from ..radial._solve import solve_atom
-from ._assess import assess
-from ._assessment import Assessment, Errors, ReactionResult
-from ._atoms import atom
-from ._correlation import GridDensity, correlation_energy, grid_density
-from ._molecule import read_molecule
-from ._radial import RadialProfile, radial_profile
-from ._reference import ExactEnergy, exact_energy
-from ._sweep import AtomResult, atom_energies
-from ._wavefunction import Wavefunction, read_wavefunction
-from ._xyz import read_xyz
+from .._old_paths import keep_old_paths
+from ..radial import Level, RadialAtom, solve_atom
+from .atoms import AtomResult, ExactEnergy, RadialProfile, atom, atom_energies, exact_energy, radial_profile
+from .densities import GridDensity, correlation_energy, grid_density
+from .files import Wavefunction, read_wavefunction, read_xyz
+from .molecules import read_molecule
+from .reactions import Assessment, Errors, ReactionResult, assess
 
 __all__ = [
     "Assessment",
@@ -36,3 +31,5 @@ __all__ = [
     "read_xyz",
     "solve_atom",
 ]
+
+keep_old_paths(__name__)

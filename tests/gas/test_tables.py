@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import fsolve
 
 from pyscf_ueg import gas
+from pyscf_ueg.gas._constants import F_CURVATURE
 from pyscf_ueg.gas._fits import PZ_FERRO, PZ_PARA, TwoCurves
-from pyscf_ueg.gas._point import F_CURVATURE
 from pyscf_ueg.gas._vwn import join_like_exchange, spin_term
 
 from ..support import series, table

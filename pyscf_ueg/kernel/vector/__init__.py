@@ -1,3 +1,5 @@
-"""The fast backend: a program as LLVM vector code."""
+"""The fast backend, which runs a program as LLVM vector code. Importing it imports llvmlite."""
 
-__all__: list[str] = []
+from ._llvm import LlvmRunner, trial_run
+
+__all__ = ["LlvmRunner", "trial_run"]

@@ -1,0 +1,102 @@
+"""Takes the density matrix from a finished PySCF calculation, and leaves the calculation as it was."""
+
+import inspect
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pyscf import scf
+
+from ..._errors import UEGWarning
+
+_PASS_DM = "Pass its molecule and an atomic-orbital matrix as dm"
+_RESULTS = ("ci", "t2", "e_corr")
+_CACHED = ("l1", "l2", "l3", "lamps", "diis_file")  # lambda amplitudes outlive a change of geometry
+
+
+def electron_count(obj: Any) -> float | None:
+    """The electrons of a calculation, which need not be those of its molecule. None if it does not say."""
+    if getattr(obj, "nelecas", None) is not None:
+        return float(np.sum(obj.nelecas) + 2 * np.mean(obj.ncore))
+    occupations = obj.get("mo_occ") if isinstance(obj, Mapping) else getattr(obj, "mo_occ", None)
+    if occupations is None:
+        return electron_count(obj._scf) if hasattr(obj, "_scf") else None
+    return float(sum(np.sum(part) for part in occupations))
+
+
+def stored_matrix(mol: Any, record: Mapping[str, Any]) -> Any:
+    """From the record that `scf.chkfile.load_scf` returns."""
+    if not {"mo_coeff", "mo_occ"} <= record.keys():
+        raise ValueError("A record of a checkpoint file needs mo_coeff and mo_occ, as scf.chkfile.load_scf gives them.")
+    orbitals, occupations = record["mo_coeff"], record["mo_occ"]
+    if np.ndim(occupations[0]):
+        return scf.uhf.make_rdm1(orbitals, occupations)
+    if not mol.spin or len(orbitals) != mol.nao:
+        return scf.hf.make_rdm1(orbitals, occupations)
+    if not np.all(np.isin(occupations, (0, 1, 2))):
+        raise ValueError(f"This open shell has fractional occupations, and they do not give its spins. {_PASS_DM}.")
+    return scf.rohf.make_rdm1(orbitals, occupations)
+
+
+def matrix_of(obj: Any) -> Any:
+    """The total density matrix, or those of both spins, in the atomic-orbital basis."""
+    kind = type(obj).__name__
+    if isinstance(obj, scf.hf.SCF):
+        _check_finished(obj, ["mo_coeff"])
+        return obj.make_rdm1()
+    if hasattr(obj, "ci") and not hasattr(obj, "mo_coeff"):
+        raise TypeError(
+            f"An FCI solver keeps no orbitals. {_PASS_DM}: "
+            "[C @ d @ C.T for d in solver.make_rdm1s(solver.ci, norb, nelec)], with the orbitals C that it used."
+        )
+    if hasattr(obj, "make_ref_rdm1"):
+        raise TypeError(
+            f"{kind} has a ground state and excited states. {_PASS_DM}, such as make_ref_rdm1(ao_repr=True)."
+        )
+    active_space = hasattr(obj, "ncas") and hasattr(obj, "make_rdm1s")
+    results = [name for name in _RESULTS if hasattr(type(obj), name) or name in vars(obj)]
+    in_ao_basis = hasattr(obj, "make_rdm1") and "ao_repr" in inspect.signature(obj.make_rdm1).parameters
+    if not results or not (active_space or in_ao_basis):
+        raise TypeError(f"{kind} offers no ground-state density. {_PASS_DM}, or pass the calculation under it.")
+    _check_finished(obj, results[:1] if results[0] == "ci" else results)
+    averaged = hasattr(getattr(obj, "fcisolver", None), "weights")
+    if isinstance(getattr(obj, "ci", None), list | tuple) and not averaged:
+        call = "make_rdm1s(ci=obj.ci[k])" if active_space else "make_rdm1(obj.ci[k], ao_repr=True)"
+        raise ValueError(f"This {kind} calculation has {len(obj.ci)} roots. For root k, pass dm=obj.{call}.")
+
+    twin = _detached(obj)
+    try:
+        matrix = twin.make_rdm1s() if active_space else twin.make_rdm1(ao_repr=True)
+    except NotImplementedError as error:
+        raise TypeError(f"PySCF has no density matrix for {kind}. Pass the SCF calculation under it.") from error
+    if getattr(twin, "l2", None) is not None and not getattr(twin, "converged_lambda", True):
+        warnings.warn(f"The lambda equations of this {kind} calculation have not converged.", UEGWarning, stacklevel=4)
+    return matrix
+
+
+def _check_finished(obj: Any, results: list[str]) -> None:
+    kind = type(obj).__name__
+    if all(getattr(obj, name) is None for name in results):
+        raise ValueError(f"This {kind} calculation has not been run, or kept no wave function. Call its run() first.")
+    steps = [obj] if isinstance(obj, scf.hf.SCF) else [obj, getattr(obj, "_scf", obj)]
+    if any(map(_failed, steps)):
+        warnings.warn(f"This {kind} calculation, or the SCF under it, has not converged.", UEGWarning, stacklevel=5)
+
+
+def _failed(step: Any) -> bool:
+    # Orbitals from a checkpoint file come without the flag, into an object that has computed no energy.
+    loaded = isinstance(step, scf.hf.SCF) and not step.scf_summary and not getattr(step, "cycles", 0)
+    return not loaded and not np.all(getattr(step, "converged", True))
+
+
+def _detached(obj: Any) -> Any:
+    """A copy that PySCF may write to, without what a scanner or an optimiser may have left from other geometries."""
+    twin = object.__new__(type(obj))  # copy.copy would go through pickling hooks, which drop attributes
+    vars(twin).update({name: dict(x) if type(x) is dict else x for name, x in vars(obj).items()})
+    vars(twin).update({name: None for name in _CACHED if name in vars(obj)})
+    if vars(obj).get("_scf") is not None:
+        twin._scf = _detached(obj._scf)
+    if (fitting := vars(obj).get("with_df")) is not None:
+        twin.with_df = type(fitting)(obj.mol).set(auxbasis=fitting.auxbasis)
+    return twin

@@ -1,0 +1,126 @@
+"""The density of a finished calculation, checked and sampled on a grid."""
+
+import copy
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from pyscf import dft, gto
+
+from ..._errors import UEGWarning
+from ...radial import AtomDensity, RadialAtom, directions
+from ..files import Wavefunction, read_wavefunction
+from ._calculation import electron_count, matrix_of, stored_matrix
+from ._matrices import COUNT_TOLERANCE, checked_argument, checked_result
+
+_GRID_LEVEL = 4
+_ATOM_GRID = (150, 194)  # radial and angular points for a single atom, where they are cheap
+_SPHERE = (10, 20)  # polar and azimuthal points
+_BLOCK_BYTES = 5e7  # for the orbitals and their gradients
+
+
+class Density(Protocol):
+    """Each array of densities is (spins, rows, points), with the rows n, dx, dy, dz, and tau for "MGGA"."""
+
+    def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Weights and densities for an integral over all space, block by block."""
+
+    def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
+        """The weights of some directions, and the densities in all of them for each distance from the atom."""
+
+
+def density_of(obj: Any, dm: Any = None, grids: Any = None, density: str | None = None) -> Density:
+    is_path = isinstance(obj, str | os.PathLike)
+    if density is not None and not is_path:
+        raise ValueError("density chooses among those of a wavefunction file, so it needs the path of one.")
+    if is_path or isinstance(obj, Wavefunction):
+        if dm is not None:
+            raise ValueError("A wavefunction file has its own density, so it takes no dm.")
+        found = read_wavefunction(obj, density=density) if is_path else obj
+        return _MatrixDensity(found.mol, found._matrices, sum(found.electrons), _grids_for(found.mol, None, grids))
+    if not isinstance(obj, RadialAtom):
+        return _of_calculation(obj, dm, grids)
+    if dm is not None or grids is not None:
+        raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")
+    return AtomDensity(obj)
+
+
+def _of_calculation(obj: Any, dm: Any, grids: Any) -> Density:
+    if isinstance(obj, tuple) and len(obj) == 2 and dm is None:
+        obj, dm = obj
+    mol: Any = obj if isinstance(obj, gto.MoleBase) else getattr(obj, "mol", None)
+    if hasattr(obj, "cell") or hasattr(mol, "lattice_vectors"):
+        raise TypeError("Periodic cells are not supported here. Run them with a ueg_ name in their xc string.")
+    if not isinstance(mol, gto.MoleBase):
+        raise TypeError(f"Expected a PySCF calculation, a molecule and dm, or a path; got {type(obj).__name__}.")
+    if dm is None and obj is mol:
+        raise TypeError("A molecule alone has no density. Pass a finished calculation, or dm as well.")
+    if not mol.nao or not mol.nelectron:
+        raise ValueError("The molecule has no electrons, or its build() has not been called.")
+    stored = isinstance(dm, Mapping)
+    matrix = stored_matrix(mol, dm) if stored else matrix_of(obj) if dm is None else dm
+    electrons = electron_count(dm if stored else obj) or mol.nelectron
+    check = checked_result if stored or dm is None else checked_argument
+    return _MatrixDensity(mol, check(mol, matrix, electrons), electrons, _grids_for(mol, obj, grids))
+
+
+@dataclass(eq=False)
+class _MatrixDensity:
+    """A molecule with one total density matrix or two spin density matrices, in the atomic-orbital basis."""
+
+    mol: Any
+    matrices: np.ndarray
+    electrons: float
+    _grids: Any
+
+    def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
+        if self.mol.natm != 1:
+            raise ValueError(f"A radial profile needs one atom; this molecule has {self.mol.natm}.")
+        vectors, weights = directions(*_SPHERE, False)
+        return weights, self._at((self.mol.atom_coord(0) + r[:, None, None] * vectors).reshape(-1, 3), rung)
+
+    def _at(self, coords: np.ndarray, rung: str) -> np.ndarray:
+        orbitals = dft.numint.eval_ao(self.mol, coords, deriv=1)
+        options = {"xctype": rung, "hermi": 1, "with_lapl": False}
+        return np.array([dft.numint.eval_rho(self.mol, orbitals, dm, **options) for dm in self.matrices])
+
+    def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The electron count is checked after the last block."""
+        grids = self._grids if self._grids.coords is not None else self._grids.build()
+        size, electrons = max(256, int(_BLOCK_BYTES / (32 * self.mol.nao))), 0.0
+        for start in range(0, len(grids.weights), size):
+            weights = grids.weights[start : start + size]
+            rho = self._at(grids.coords[start : start + size], rung)
+            electrons += rho[:, 0].sum(axis=0) @ weights
+            yield weights, rho
+        if abs(electrons / self.electrons - 1) > COUNT_TOLERANCE:
+            raise ValueError(
+                f"The density integrates to {electrons:.4f} electrons, not {self.electrons:g}. "
+                "The grid is too coarse, or is not this molecule's: pass a finer one as grids."
+            )
+
+
+def _grids_for(mol: Any, obj: Any, grids: Any) -> Any:
+    """Of an object's grid only the settings are used: its scanners and optimisers share it, and move its points."""
+    if grids is not None:
+        return _given_grids(mol, grids)
+    if isinstance(getattr(obj, "grids", None), dft.Grids):
+        return copy.copy(obj.grids).reset(mol)
+    grids = dft.Grids(mol)
+    grids.level, grids.verbose = _GRID_LEVEL, 0
+    if mol.natm == 1:
+        grids.atom_grid = _ATOM_GRID
+    return grids
+
+
+def _given_grids(mol: Any, grids: Any) -> Any:
+    if not hasattr(grids, "coords") or not hasattr(grids, "weights"):
+        raise TypeError(f"grids must be a PySCF grid, such as dft.Grids(mol).set(level=5); got {grids!r}.")
+    centres = getattr(grids, "mol", mol).atom_coords()
+    if np.linalg.norm(mol.atom_coords()[:, None] - centres, axis=-1).min(axis=1).max() > 1e-8:
+        message = "This grid was made for another geometry, so the result may be poor. Call grids.reset(mol) first."
+        warnings.warn(message, UEGWarning, stacklevel=5)
+    return copy.copy(grids)  # building it would change it

@@ -1,0 +1,91 @@
+"""A basis set by its name, with the core potential that it was made for."""
+
+import functools
+import os
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+from pyscf import gto
+
+from ..._errors import UEGWarning
+
+# PySCF keeps the potentials of these families under another name. The first pattern that fits a name holds.
+_POTENTIALS = (
+    (r"(aug)?ccp(wc)?v.zpp", "ccpvdzpp"),
+    (r"(ccecp(he|reg|28|36)?)(aug)?ccpv.z", r"\1"),
+    (r"bfdv.z", "bfd"),
+    (r"def2mtzvpp?", "def2svp"),
+    (r"qavgvszps", "ecpqvszp"),
+)
+# The share of the energy of an electron at a bare nucleus that an element's functions must reach.
+_CORE_SHARE = 0.95  # in 1s, PySCF's all-electron sets reach 0.98, and its valence sets at most 0.89
+_RELATIVISTIC_FROM = 37  # such contractions miss 1s but hold 2p, where valence sets reach at most 0.6
+
+
+def load(basis: str, symbol: str) -> tuple[Any, Any]:
+    """The shells of an element, and its core potential or an empty list."""
+    # PySCF would evaluate the text of a basis file, or of a name that looks like one.
+    plain = re.sub(r"(?i)^unc|@.*", "", basis) if isinstance(basis, str) else ""
+    if not re.fullmatch(r"[\w+*(), -]+", plain, re.ASCII) or "\n" in basis or os.path.isfile(plain):
+        raise ValueError(f"The basis must be a name such as def2-svp or cc-pvtz, and not a file; got {basis!r}.")
+    key = re.sub("[-_ ]", "", plain.lower())
+    if "gth" in key:
+        raise ValueError(
+            f"{basis} needs a GTH pseudopotential fitted to the functional. Try def2-svp or ccecp-cc-pvdz."
+        )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*basis-set-exchange")  # PySCF suggests that package before it fails
+        try:
+            shells = gto.format_basis({symbol: basis})[symbol]
+        except (RuntimeError, LookupError, OSError, AssertionError, ValueError, AttributeError) as error:
+            advice = "Try def2-svp, def2-tzvp or cc-pvtz."
+            raise ValueError(f"PySCF has no basis {basis!r} for {symbol}. {advice}") from error
+        potential = _potential(key, plain, symbol)
+    if not potential and gto.charge(symbol) > 2:
+        _check_core(basis, symbol)
+    return shells, potential
+
+
+def _potential(key: str, name: str, symbol: str) -> Any:
+    key = next((found.expand(other) for pattern, other in _POTENTIALS if (found := re.fullmatch(pattern, key))), key)
+    source = gto.basis.ALIAS.get(key)
+    if source is not None:  # only a single data file can hold a potential
+        return gto.basis.load_ecp(key, symbol) if isinstance(source, str) and source.endswith(".dat") else []
+    try:
+        return gto.basis.load_ecp(name, symbol)  # from the Basis Set Exchange, if that is installed
+    except RuntimeError:  # how PySCF says that there is none; the rule for a 1s shell then decides
+        return []
+
+
+@functools.lru_cache(maxsize=256)
+def _share(symbol: str, basis: str, ell: int) -> float:
+    """Of the energy of the lowest hydrogen-like level with this l."""
+    Z = gto.charge(symbol)
+    own = [shell for shell in gto.format_basis({symbol: basis})[symbol] if shell[0] == ell]
+    if not own:
+        return 0.0
+    ion = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: own}, charge=Z - 1, spin=1, verbose=0)
+    values, vectors = np.linalg.eigh(ion.intor("int1e_ovlp"))
+    orthonormal = vectors[:, values > 1e-10] / np.sqrt(values[values > 1e-10])
+    hamiltonian = orthonormal.T @ (ion.intor("int1e_kin") + ion.intor("int1e_nuc")) @ orthonormal
+    return float(np.linalg.eigvalsh(hamiltonian)[0] / (-((Z / (ell + 1)) ** 2) / 2))
+
+
+def _check_core(basis: str, symbol: str) -> None:
+    share = _share(symbol, basis, 0)
+    if share >= _CORE_SHARE:
+        return
+    reach = f"its functions reach {share:.0%} of the energy of a 1s electron"
+    if gto.charge(symbol) < _RELATIVISTIC_FROM or _share(symbol, basis, 1) < _CORE_SHARE:
+        raise ValueError(
+            f"{basis} cannot hold the core of {symbol} ({reach}), and PySCF has no core potential for it. "
+            "Choose an all-electron basis, or a family with potentials such as def2 or ccecp."
+        )
+    warnings.warn(
+        f"{basis} is contracted for a relativistic Hamiltonian, and poor for {symbol} without one: {reach}. "
+        f"unc-{basis} avoids that.",
+        UEGWarning,
+        stacklevel=4,
+    )

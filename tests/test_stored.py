@@ -1,0 +1,99 @@
+"""What release 0.2.0 stored still opens, whole. Never write its files again."""
+
+import json
+import pickle
+import pkgutil
+
+import numpy as np
+import pytest
+
+import pyscf_ueg
+from pyscf_ueg import systems
+from pyscf_ueg.functionals import WeightedSum
+
+from . import stored_results
+from .support import ROOT, python
+
+DATA = ROOT / "tests" / "data"
+PICKLES = pickle.loads((DATA / "results_0.2.0.pickle").read_bytes())  # each object is pickled on its own
+CONVERGED = 1e-6  # relative; what another BLAS can do to the orbitals of an SCF run
+
+
+def assert_same(stored, fresh):
+    if hasattr(stored, "__dict__") and not isinstance(stored, tuple | BaseException):
+        assert isinstance(fresh, type(stored))
+        for name in vars(stored):
+            if not name.startswith("_") and name != "mol":
+                assert_same(getattr(stored, name), getattr(fresh, name))
+    elif isinstance(stored, dict):
+        assert list(stored) == list(fresh)
+        assert_same(list(stored.values()), list(fresh.values()))
+    elif isinstance(stored, tuple | list):
+        assert type(stored) is type(fresh)
+        for old, new in zip(stored, fresh, strict=True):
+            assert_same(old, new)
+    elif isinstance(stored, float | np.ndarray):
+        np.testing.assert_allclose(stored, fresh, rtol=CONVERGED, atol=1e-12)
+    else:
+        assert repr(stored) == repr(fresh)
+
+
+def opened(fresh):
+    """The stored twins of these objects, which must equal them."""
+    stored = {name: pickle.loads(PICKLES[name]) for name in fresh}
+    assert_same(stored, fresh)
+    return stored
+
+
+def test_results_of_the_gas():
+    stored = opened(stored_results.of_the_gas())
+    assert stored["Point"].z == 0.05 / (8 * 0.3) / 0.4
+
+
+def test_functionals_and_errors():
+    fresh = stored_results.of_functionals()
+    stored = opened(fresh)
+    point = {"rho": np.array([[0.3, 0.1]]), "sigma": np.array([[0.02, 0.01, 0.03]]), "tau": np.array([[0.4, 0.2]])}
+    assert stored["Functional"].parameters == {"a": 0.2}
+    assert_same(stored["Functional"].evaluate(**point), fresh["Functional"].evaluate(**point))
+    assert_same(stored["LibXCFunctional"].compute(point), fresh["LibXCFunctional"].compute(point))
+
+
+def test_results_of_systems(monkeypatch, registered):
+    monkeypatch.chdir(ROOT)
+    fresh = stored_results.of_systems()
+    stored = opened(fresh)
+    uses = {
+        "Assessment": lambda result: result.statistics(),
+        "AtomResult": lambda result: result.total,
+        "AtomResult with xc": lambda result: result.total,
+        "GridDensity": lambda density: [density.tau, density.energy("r2scan")],
+        "GridDensity without tau": lambda density: [density.tau, density.energy("pbe")],
+        "RadialAtom": lambda atom: [atom.orbital("2s", 1.0), systems.correlation_energy(atom, "r2scan")],
+    }
+    for name, use in uses.items():
+        assert_same(use(stored[name]), use(fresh[name]))
+
+
+def test_a_wavefunction(tmp_path):
+    pytest.importorskip("iodata")
+    fresh = stored_results.of_files(tmp_path)
+    stored = opened(fresh)
+    assert_same(*(systems.correlation_energy(found["Wavefunction"], "pbe") for found in (stored, fresh)))
+
+
+def test_references_to_public_functions_and_classes():
+    for name, stored in pickle.loads(PICKLES["names"]).items():
+        assert stored is pkgutil.resolve_name(name)
+
+
+def test_old_paths_open_before_anything_is_imported():
+    script = "import pickle, sys; print(pickle.loads(bytes.fromhex(sys.argv[1])).total)"
+    total = float(python("-c", script, PICKLES["AtomResult with xc"].hex()))
+    assert total == pytest.approx(-2.834836, abs=1e-6)  # NIST SRD 141, helium in the LDA
+
+
+def test_the_built_ins_keep_the_digests_that_stores_know_them_by():
+    """Rearranging a formula changes its digest, and every store would then compute its entries again."""
+    digests = json.loads((DATA / "digests_0.2.0.json").read_text())
+    assert {name: WeightedSum([(1.0, pyscf_ueg.functional(name))]).definition[:16] for name in digests} == digests
