@@ -1,5 +1,6 @@
 """Lets a released named tuple carry more than its fields. Programs unpack it, so it must keep its length."""
 
+import inspect
 from typing import Any
 
 
@@ -13,6 +14,9 @@ class WithExtras:
         return super()._asdict() | vars(self)  # type: ignore[misc]
 
     def _replace(self, **changes: Any) -> Any:
+        unknown = changes.keys() - inspect.signature(type(self)).parameters.keys()
+        if unknown:
+            super()._replace(**dict.fromkeys(unknown))  # type: ignore[misc]  # raises a named tuple's own error
         return type(self)(**self._asdict() | changes)
 
     __replace__ = _replace  # for copy.replace

@@ -1,25 +1,16 @@
 """Evaluates functionals on a fixed density."""
 
-from ._correlation import (
-    GridDensity,
-    Names,
-    Term,
-    correlation_energy,
-    describe,
-    grid_density,
-    highest_rung,
-    integrate,
-    resolve,
-)
+from ._correlation import correlation_energy, grid_density, integrate
 from ._density import density_of
+from ._grid_density import GridDensity
+from ._integrands import Integrand, Names, highest_rung, resolve
 
 __all__ = [
     "GridDensity",
+    "Integrand",
     "Names",
-    "Term",
     "correlation_energy",
     "density_of",
-    "describe",
     "grid_density",
     "highest_rung",
     "integrate",

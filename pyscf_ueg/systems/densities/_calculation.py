@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pyscf import scf
+from pyscf import gto, scf
 
 from ..._errors import UEGWarning
 
@@ -20,17 +20,19 @@ def electron_count(obj: Any) -> float | None:
     if getattr(obj, "nelecas", None) is not None:
         return float(np.sum(obj.nelecas) + 2 * np.mean(obj.ncore))
     occupations = obj.get("mo_occ") if isinstance(obj, Mapping) else getattr(obj, "mo_occ", None)
-    if occupations is None:
-        return electron_count(obj._scf) if hasattr(obj, "_scf") else None
-    return float(sum(np.sum(part) for part in occupations))
+    if occupations is not None:
+        return float(sum(np.sum(part) for part in occupations))
+    if hasattr(obj, "_scf"):
+        return electron_count(obj._scf)
+    return None
 
 
-def stored_matrix(mol: Any, record: Mapping[str, Any]) -> Any:
+def stored_matrix(mol: gto.Mole, record: Mapping[str, Any]) -> np.ndarray:
     """From the record that `scf.chkfile.load_scf` returns."""
     if not {"mo_coeff", "mo_occ"} <= record.keys():
         raise ValueError("A record of a checkpoint file needs mo_coeff and mo_occ, as scf.chkfile.load_scf gives them.")
     orbitals, occupations = record["mo_coeff"], record["mo_occ"]
-    if np.ndim(occupations[0]):
+    if np.ndim(occupations[0]):  # one list for each spin
         return scf.uhf.make_rdm1(orbitals, occupations)
     if not mol.spin or len(orbitals) != mol.nao:
         return scf.hf.make_rdm1(orbitals, occupations)
@@ -39,12 +41,33 @@ def stored_matrix(mol: Any, record: Mapping[str, Any]) -> Any:
     return scf.rohf.make_rdm1(orbitals, occupations)
 
 
-def matrix_of(obj: Any) -> Any:
+def matrix_of(obj: Any) -> np.ndarray:
     """The total density matrix, or those of both spins, in the atomic-orbital basis."""
-    kind = type(obj).__name__
     if isinstance(obj, scf.hf.SCF):
         _check_finished(obj, ["mo_coeff"])
         return obj.make_rdm1()
+    results = [name for name in _RESULTS if hasattr(type(obj), name) or name in vars(obj)]
+    _check_has_density(obj, results)
+    _check_finished(obj, ["ci"] if "ci" in results else results)
+    _check_one_root(obj)
+
+    kind = type(obj).__name__
+    twin = _detached(obj)
+    try:
+        matrix = twin.make_rdm1s() if _has_active_space(obj) else twin.make_rdm1(ao_repr=True)
+    except NotImplementedError as error:
+        raise TypeError(f"PySCF has no density matrix for {kind}. Pass the SCF calculation under it.") from error
+    if getattr(twin, "l2", None) is not None and not getattr(twin, "converged_lambda", True):
+        warnings.warn(f"The lambda equations of this {kind} calculation have not converged.", UEGWarning, stacklevel=4)
+    return matrix
+
+
+def _has_active_space(obj: Any) -> bool:
+    return hasattr(obj, "ncas") and hasattr(obj, "make_rdm1s")
+
+
+def _check_has_density(obj: Any, results: list[str]) -> None:
+    kind = type(obj).__name__
     if hasattr(obj, "ci") and not hasattr(obj, "mo_coeff"):
         raise TypeError(
             f"An FCI solver keeps no orbitals. {_PASS_DM}: "
@@ -54,32 +77,27 @@ def matrix_of(obj: Any) -> Any:
         raise TypeError(
             f"{kind} has a ground state and excited states. {_PASS_DM}, such as make_ref_rdm1(ao_repr=True)."
         )
-    active_space = hasattr(obj, "ncas") and hasattr(obj, "make_rdm1s")
-    results = [name for name in _RESULTS if hasattr(type(obj), name) or name in vars(obj)]
     in_ao_basis = hasattr(obj, "make_rdm1") and "ao_repr" in inspect.signature(obj.make_rdm1).parameters
-    if not results or not (active_space or in_ao_basis):
+    if not results or not (_has_active_space(obj) or in_ao_basis):
         raise TypeError(f"{kind} offers no ground-state density. {_PASS_DM}, or pass the calculation under it.")
-    _check_finished(obj, results[:1] if results[0] == "ci" else results)
-    averaged = hasattr(getattr(obj, "fcisolver", None), "weights")
-    if isinstance(getattr(obj, "ci", None), list | tuple) and not averaged:
-        call = "make_rdm1s(ci=obj.ci[k])" if active_space else "make_rdm1(obj.ci[k], ao_repr=True)"
-        raise ValueError(f"This {kind} calculation has {len(obj.ci)} roots. For root k, pass dm=obj.{call}.")
 
-    twin = _detached(obj)
-    try:
-        matrix = twin.make_rdm1s() if active_space else twin.make_rdm1(ao_repr=True)
-    except NotImplementedError as error:
-        raise TypeError(f"PySCF has no density matrix for {kind}. Pass the SCF calculation under it.") from error
-    if getattr(twin, "l2", None) is not None and not getattr(twin, "converged_lambda", True):
-        warnings.warn(f"The lambda equations of this {kind} calculation have not converged.", UEGWarning, stacklevel=4)
-    return matrix
+
+def _check_one_root(obj: Any) -> None:
+    has_several = isinstance(getattr(obj, "ci", None), list | tuple)
+    is_averaged = hasattr(getattr(obj, "fcisolver", None), "weights")
+    if has_several and not is_averaged:
+        kind = type(obj).__name__
+        call = "make_rdm1s(ci=obj.ci[k])" if _has_active_space(obj) else "make_rdm1(obj.ci[k], ao_repr=True)"
+        raise ValueError(f"This {kind} calculation has {len(obj.ci)} roots. For root k, pass dm=obj.{call}.")
 
 
 def _check_finished(obj: Any, results: list[str]) -> None:
     kind = type(obj).__name__
     if all(getattr(obj, name) is None for name in results):
         raise ValueError(f"This {kind} calculation has not been run, or kept no wave function. Call its run() first.")
-    steps = [obj] if isinstance(obj, scf.hf.SCF) else [obj, getattr(obj, "_scf", obj)]
+    steps = [obj]
+    if not isinstance(obj, scf.hf.SCF) and hasattr(obj, "_scf"):
+        steps.append(obj._scf)
     if any(map(_failed, steps)):
         warnings.warn(f"This {kind} calculation, or the SCF under it, has not converged.", UEGWarning, stacklevel=5)
 
@@ -93,10 +111,15 @@ def _failed(step: Any) -> bool:
 def _detached(obj: Any) -> Any:
     """A copy that PySCF may write to, without what a scanner or an optimiser may have left from other geometries."""
     twin = object.__new__(type(obj))  # copy.copy would go through pickling hooks, which drop attributes
-    vars(twin).update({name: dict(x) if type(x) is dict else x for name, x in vars(obj).items()})
-    vars(twin).update({name: None for name in _CACHED if name in vars(obj)})
+    for name, value in vars(obj).items():
+        if name in _CACHED:
+            value = None
+        elif type(value) is dict:
+            value = dict(value)
+        vars(twin)[name] = value
     if vars(obj).get("_scf") is not None:
         twin._scf = _detached(obj._scf)
-    if (fitting := vars(obj).get("with_df")) is not None:
+    fitting = vars(obj).get("with_df")
+    if fitting is not None:
         twin.with_df = type(fitting)(obj.mol).set(auxbasis=fitting.auxbasis)
     return twin

@@ -1,156 +1,97 @@
 """Correlation energies on a fixed density."""
 
-import functools
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
-from pyscf.dft import libxc
+from numpy.typing import ArrayLike
+from pyscf import dft
 
-from ..._errors import unknown_name
-from ...functionals import HEIGHTS, Functional, WeightedSum, functional, is_known
-from ...functionals import names as our_names
-from ...plugin import libxc_correlation
-from .._records import WithExtras
 from ._density import Density, density_of
-
-Names = str | Functional | Iterable[str | Functional]
-
-
-@dataclass(frozen=True)
-class Term:
-    """One of our functionals, or Libxc's with this number."""
-
-    source: Functional | int
-
-    @property
-    def rung(self) -> str:
-        return self.source.family if isinstance(self.source, Functional) else str(libxc.xc_type(self.source))
-
-    @property
-    def kind(self) -> str:
-        return (self.source.kind or "user-defined") if isinstance(self.source, Functional) else "correlation"
-
-    def energy_density(self, rho: np.ndarray) -> np.ndarray:
-        """The energy per volume, from an array of `Density`."""
-        if isinstance(self.source, Functional):
-            zk = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, 0)[0]
-        else:
-            needed = rho[:, : HEIGHTS[self.rung]]
-            zk = libxc.eval_xc1(self.source, needed if len(rho) == 2 else needed[0], len(rho) - 1, 0)[0]
-        return zk * rho[:, 0].sum(axis=0)
-
-
-@functools.cache
-def _libxc_correlation() -> dict[str, int]:
-    """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
-    full = libxc_correlation()
-    short = Counter(key.partition("_c_")[2] for key in full)
-    return {**{name: number for key, number in full.items() if short[name := key.partition("_c_")[2]] == 1}, **full}
-
-
-def _from_libxc(name: str) -> int:
-    known = _libxc_correlation()
-    key = name.strip().lower().replace("-", "_")
-    number: Any = known.get(key, libxc.XC_CODES.get(key.upper().replace("_", "")))
-    if isinstance(number, str):  # one of PySCF's aliases
-        number = known.get(number.lower())
-    if number not in known.values():
-        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as scan or tpss."
-        raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
-    if libxc.needs_laplacian(number) or libxc.is_nlc(number):
-        raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
-    return int(number)
-
-
-def resolve(names: Names) -> dict[str, Term]:
-    """The term for each name, under the label of its result."""
-    if isinstance(names, np.ndarray) and names.ndim > 1:
-        raise TypeError("The names come before the density matrix: correlation_energy(mol, names, dm).")
-    terms: dict[str, Term] = {}
-    for name in [names] if isinstance(names, str | Functional) else names:
-        key = str(name).strip().lower()
-        ours = not isinstance(name, str) or key.startswith("ueg_") or is_known(key)
-        term = Term(functional(name) if ours else _from_libxc(key))
-        if terms.setdefault(str(name), term) != term:
-            raise ValueError(f"Two different functionals are both called {name}. Name them apart with define.")
-    if not terms:
-        raise ValueError("Name at least one functional.")
-    return terms
-
-
-def describe(names: Names) -> str:
-    """A true heading for the energies of these functionals."""
-    kinds = sorted({term.kind for term in resolve(names).values()}, reverse=True)
-    return f"{' and '.join(kinds).capitalize()} energies"
-
-
-def highest_rung(terms: dict[str, Term]) -> str:
-    return "MGGA" if any(term.rung == "MGGA" for term in terms.values()) else "GGA"
-
-
-def integrate(density: Density, terms: dict[str, Term]) -> dict[str, float]:
-    energies = dict.fromkeys(terms, 0.0)
-    for weights, rho in density.blocks(highest_rung(terms)):
-        for label, term in terms.items():
-            energies[label] += float(term.energy_density(rho) @ weights)
-    return energies
+from ._grid_density import GridDensity, from_rows
+from ._integrands import Integrand, Names, highest_rung, listed, resolve
 
 
 def correlation_energy(
-    obj: Any, names: Names, dm: Any = None, *, grids: Any = None, density: str | None = None
+    obj: Any, names: Names, dm: ArrayLike | None = None, *, grids: dft.Grids | None = None, density: str | None = None
 ) -> dict[str, float]:
-    """{name: energy in hartree} on the density of a finished PySCF calculation, of `solve_atom`, or in a file.
+    """The energies of functionals on a fixed density. It needs no `register()`, and leaves `obj` as it was.
 
-    For the path of a Molden, fchk or wfx file, `density` is that of `read_wavefunction`.
-    For a molecule, pass its atomic-orbital density matrix as `dm`. A name of ours, with or without ueg_, or a
-    Functional is evaluated by this package; any other name is Libxc's correlation functional. The grid is
-    `grids`, or one with the settings of a Kohn-Sham object, or else PySCF's level 4.
+    Parameters
+    ----------
+    obj : calculation, molecule, RadialAtom, Wavefunction, GridDensity or path
+        Where the density comes from: a finished PySCF calculation (SCF, MP2, CISD, CCSD or CAS), a molecule
+        together with `dm`, a result of `solve_atom`, `read_wavefunction` or `grid_density`, or a wavefunction file.
+    names : str or Functional, or a list of them
+        A name of ours, with or without ueg_, or a Functional is evaluated by this package. Any other name is
+        Libxc's correlation functional. In a single string, commas or blanks separate the names.
+    dm : array_like, shape (nao, nao) or (2, nao, nao), optional
+        A density matrix in the atomic-orbital basis. An open shell needs those of both spins.
+    grids : pyscf.dft.Grids, optional
+        By default the grid is built with the settings of a Kohn-Sham object, or else at PySCF's level 4.
+    density : {"correlated", "scf"}, optional
+        Which density of a wavefunction file to use; see `read_wavefunction`.
+
+    Returns
+    -------
+    dict
+        The energy in hartree for each name, as it was typed.
+
+    Examples
+    --------
+    >>> from pyscf import gto, scf
+    >>> from pyscf_ueg import correlation_energy
+    >>> mf = scf.RHF(gto.M(atom="Li 0 0 0; H 0 0 1.6", basis="6-31g", verbose=0)).run()
+    >>> energies = correlation_energy(mf, ["pw", "mb"])
+    >>> round(energies["pw"], 4)
+    -0.2173
     """
-    terms = resolve(names)
-    return integrate(density_of(obj, dm, grids, density), terms)
+    if isinstance(obj, GridDensity):
+        if dm is not None or grids is not None or density is not None:
+            raise ValueError("A GridDensity has its own density and grid, so it takes no dm, grids or density.")
+        return obj.energy(listed(names))
+    integrands = resolve(names)
+    return integrate(density_of(obj, dm, grids, density), integrands)
 
 
-class _GridFields(NamedTuple):
-    weights: np.ndarray
-    rho: np.ndarray
-    sigma: np.ndarray
+def integrate(density: Density, integrands: dict[str, Integrand]) -> dict[str, float]:
+    energies = dict.fromkeys(integrands, 0.0)
+    for weights, rho in density.blocks(highest_rung(integrands)):
+        for label, integrand in integrands.items():
+            energies[label] += float(integrand.energy_density(rho) @ weights)
+    return energies
 
 
-class GridDensity(WithExtras, _GridFields):
-    """A density kept on its grid, for fits. `rho` and `sigma` have the shapes that `Functional.evaluate` takes."""
+def grid_density(
+    obj: Any, dm: ArrayLike | None = None, *, grids: dft.Grids | None = None, density: str | None = None
+) -> GridDensity:
+    """Sample a density once, to evaluate many functionals on it.
 
-    tau: np.ndarray | None = None
+    Parameters
+    ----------
+    obj : calculation, molecule, RadialAtom, Wavefunction or path
+        Where the density comes from, as in `correlation_energy`.
+    dm : array_like, shape (nao, nao) or (2, nao, nao), optional
+        A density matrix in the atomic-orbital basis. An open shell needs those of both spins.
+    grids : pyscf.dft.Grids, optional
+        By default the grid is built with the settings of a Kohn-Sham object, or else at PySCF's level 4.
+    density : {"correlated", "scf"}, optional
+        Which density of a wavefunction file to use; see `read_wavefunction`.
 
-    def __new__(
-        cls, weights: np.ndarray, rho: np.ndarray, sigma: np.ndarray, tau: np.ndarray | None = None
-    ) -> "GridDensity":
-        density = super().__new__(cls, weights, rho, sigma)
-        if tau is not None:
-            density.tau = tau
-        return density
+    Returns
+    -------
+    GridDensity
+        The weights, the density, its squared gradient and tau, in atomic units.
 
-    @property
-    def electrons(self) -> np.ndarray:
-        """The electrons that each point stands for."""
-        return self.weights * self.rho.sum(axis=1)
-
-    def energy(self, name: str | Functional) -> float:
-        """The energy of one of our functionals, in hartree."""
-        return (self.electrons @ functional(name).evaluate(self.rho, self.sigma, deriv=0, tau=self.tau)["zk"]).item()
-
-    def parameter_derivatives(self, name: str | Functional) -> dict[str, float]:
-        """The derivative of `energy` in each numeric parameter."""
-        slopes = functional(name).parameter_derivatives(self.rho, self.sigma, tau=self.tau)
-        return {parameter: (self.electrons @ slope).item() for parameter, slope in slopes.items()}
-
-
-def grid_density(obj: Any, dm: Any = None, *, grids: Any = None, density: str | None = None) -> GridDensity:
-    """Sample a density once, to evaluate many functionals on it. The arguments are those of `correlation_energy`."""
-    weights, blocks = zip(*density_of(obj, dm, grids, density).blocks("MGGA"), strict=True)
-    rho = np.concatenate(blocks, axis=-1)
-    pairs = ((0, 0), (0, 1), (1, 1))[: 2 * len(rho) - 1]
-    sigma = np.array([(rho[a, 1:4] * rho[b, 1:4]).sum(axis=0) for a, b in pairs])
-    return GridDensity(np.concatenate(weights), rho[:, 0].copy().T, sigma.T, rho[:, 4].copy().T)
+    Examples
+    --------
+    >>> from pyscf_ueg import functional, systems
+    >>> helium = systems.grid_density(systems.solve_atom("He"))
+    >>> [round(helium.energy(functional("pbe", beta=beta)), 4) for beta in (0.0, 0.066725)]
+    [-0.1125, -0.042]
+    """
+    blocks = list(density_of(obj, dm, grids, density).blocks("MGGA"))
+    weights = np.concatenate([block_weights for block_weights, _ in blocks])
+    rows = np.concatenate([block_rows for _, block_rows in blocks], axis=-1)
+    return from_rows(weights, rows)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pyscf import dft, gto
 
 from ..._errors import UEGWarning
@@ -20,6 +21,8 @@ _GRID_LEVEL = 4
 _ATOM_GRID = (150, 194)  # radial and angular points for a single atom, where they are cheap
 _SPHERE = (10, 20)  # polar and azimuthal points
 _BLOCK_BYTES = 5e7  # for the orbitals and their gradients
+_BYTES_PER_ORBITAL = 32  # its value and gradient at one point
+_SMALLEST_BLOCK = 256  # points
 
 
 class Density(Protocol):
@@ -32,7 +35,10 @@ class Density(Protocol):
         """The weights of some directions, and the densities in all of them for each distance from the atom."""
 
 
-def density_of(obj: Any, dm: Any = None, grids: Any = None, density: str | None = None) -> Density:
+def density_of(
+    obj: Any, dm: ArrayLike | None = None, grids: dft.Grids | None = None, density: str | None = None
+) -> Density:
+    """From the arguments of `correlation_energy`."""
     is_path = isinstance(obj, str | os.PathLike)
     if density is not None and not is_path:
         raise ValueError("density chooses among those of a wavefunction file, so it needs the path of one.")
@@ -41,46 +47,60 @@ def density_of(obj: Any, dm: Any = None, grids: Any = None, density: str | None 
             raise ValueError("A wavefunction file has its own density, so it takes no dm.")
         found = read_wavefunction(obj, density=density) if is_path else obj
         return _MatrixDensity(found.mol, found._matrices, sum(found.electrons), _grids_for(found.mol, None, grids))
-    if not isinstance(obj, RadialAtom):
-        return _of_calculation(obj, dm, grids)
-    if dm is not None or grids is not None:
-        raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")
-    return AtomDensity(obj)
-
-
-def _of_calculation(obj: Any, dm: Any, grids: Any) -> Density:
+    if isinstance(obj, RadialAtom):
+        if dm is not None or grids is not None:
+            raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")
+        return AtomDensity(obj)
     if isinstance(obj, tuple) and len(obj) == 2 and dm is None:
         obj, dm = obj
-    mol: Any = obj if isinstance(obj, gto.MoleBase) else getattr(obj, "mol", None)
-    if hasattr(obj, "cell") or hasattr(mol, "lattice_vectors"):
-        raise TypeError("Periodic cells are not supported here. Run them with a ueg_ name in their xc string.")
-    if not isinstance(mol, gto.MoleBase):
-        raise TypeError(f"Expected a PySCF calculation, a molecule and dm, or a path; got {type(obj).__name__}.")
+    return _of_calculation(obj, dm, grids)
+
+
+def _of_calculation(obj: Any, dm: Any, grids: dft.Grids | None) -> Density:
+    mol = _molecule_of(obj)
     if dm is None and obj is mol:
         raise TypeError("A molecule alone has no density. Pass a finished calculation, or dm as well.")
     if not mol.nao or not mol.nelectron:
         raise ValueError("The molecule has no electrons, or its build() has not been called.")
-    stored = isinstance(dm, Mapping)
-    matrix = stored_matrix(mol, dm) if stored else matrix_of(obj) if dm is None else dm
-    electrons = electron_count(dm if stored else obj) or mol.nelectron
-    check = checked_result if stored or dm is None else checked_argument
-    return _MatrixDensity(mol, check(mol, matrix, electrons), electrons, _grids_for(mol, obj, grids))
+
+    if isinstance(dm, Mapping):  # the record of a checkpoint file
+        matrix = stored_matrix(mol, dm)
+        electrons = electron_count(dm) or mol.nelectron
+        matrices = checked_result(mol, matrix, electrons)
+    elif dm is None:
+        matrix = matrix_of(obj)
+        electrons = electron_count(obj) or mol.nelectron
+        matrices = checked_result(mol, matrix, electrons)
+    else:
+        electrons = electron_count(obj) or mol.nelectron
+        matrices = checked_argument(mol, dm, electrons)
+    return _MatrixDensity(mol, matrices, electrons, _grids_for(mol, obj, grids))
+
+
+def _molecule_of(obj: Any) -> gto.Mole:
+    mol = obj if isinstance(obj, gto.MoleBase) else getattr(obj, "mol", None)
+    if hasattr(obj, "cell") or hasattr(mol, "lattice_vectors"):
+        raise TypeError("Periodic cells are not supported here. Run them with a ueg_ name in their xc string.")
+    if not isinstance(mol, gto.MoleBase):
+        raise TypeError(f"Expected a PySCF calculation, a molecule and dm, or a path; got {type(obj).__name__}.")
+    return mol
 
 
 @dataclass(eq=False)
 class _MatrixDensity:
     """A molecule with one total density matrix or two spin density matrices, in the atomic-orbital basis."""
 
-    mol: Any
+    mol: gto.Mole
     matrices: np.ndarray
     electrons: float
-    _grids: Any
+    grids: dft.Grids
 
     def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
         if self.mol.natm != 1:
             raise ValueError(f"A radial profile needs one atom; this molecule has {self.mol.natm}.")
         vectors, weights = directions(*_SPHERE, False)
-        return weights, self._at((self.mol.atom_coord(0) + r[:, None, None] * vectors).reshape(-1, 3), rung)
+        points = self.mol.atom_coord(0) + r[:, None, None] * vectors
+        return weights, self._at(points.reshape(-1, 3), rung)
 
     def _at(self, coords: np.ndarray, rung: str) -> np.ndarray:
         orbitals = dft.numint.eval_ao(self.mol, coords, deriv=1)
@@ -89,8 +109,11 @@ class _MatrixDensity:
 
     def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The electron count is checked after the last block."""
-        grids = self._grids if self._grids.coords is not None else self._grids.build()
-        size, electrons = max(256, int(_BLOCK_BYTES / (32 * self.mol.nao))), 0.0
+        grids = self.grids
+        if grids.coords is None:
+            grids.build()
+        size = max(_SMALLEST_BLOCK, int(_BLOCK_BYTES / (_BYTES_PER_ORBITAL * self.mol.nao)))
+        electrons = 0.0
         for start in range(0, len(grids.weights), size):
             weights = grids.weights[start : start + size]
             rho = self._at(grids.coords[start : start + size], rung)
@@ -103,24 +126,24 @@ class _MatrixDensity:
             )
 
 
-def _grids_for(mol: Any, obj: Any, grids: Any) -> Any:
+def _grids_for(mol: gto.Mole, obj: Any, grids: dft.Grids | None) -> dft.Grids:
     """Of an object's grid only the settings are used: its scanners and optimisers share it, and move its points."""
     if grids is not None:
         return _given_grids(mol, grids)
     if isinstance(getattr(obj, "grids", None), dft.Grids):
         return copy.copy(obj.grids).reset(mol)
-    grids = dft.Grids(mol)
-    grids.level, grids.verbose = _GRID_LEVEL, 0
+    grids = dft.Grids(mol).set(level=_GRID_LEVEL, verbose=0)
     if mol.natm == 1:
         grids.atom_grid = _ATOM_GRID
     return grids
 
 
-def _given_grids(mol: Any, grids: Any) -> Any:
+def _given_grids(mol: gto.Mole, grids: dft.Grids) -> dft.Grids:
     if not hasattr(grids, "coords") or not hasattr(grids, "weights"):
         raise TypeError(f"grids must be a PySCF grid, such as dft.Grids(mol).set(level=5); got {grids!r}.")
     centres = getattr(grids, "mol", mol).atom_coords()
-    if np.linalg.norm(mol.atom_coords()[:, None] - centres, axis=-1).min(axis=1).max() > 1e-8:
+    distances = np.linalg.norm(mol.atom_coords()[:, None] - centres, axis=-1)  # (atom, centre of the grid)
+    if distances.min(axis=1).max() > 1e-8:
         message = "This grid was made for another geometry, so the result may be poor. Call grids.reset(mol) first."
         warnings.warn(message, UEGWarning, stacklevel=5)
     return copy.copy(grids)  # building it would change it

@@ -1,9 +1,10 @@
 """Checks that a density matrix is one, in the atomic-orbital basis of a molecule."""
 
 import warnings
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pyscf import gto
 
 from ..._errors import UEGWarning
 
@@ -13,9 +14,10 @@ _OCCUPATION_SLACK = 0.05  # response densities overshoot a little
 _USE_AO_REPR = "If it is in the basis of molecular orbitals, use make_rdm1(ao_repr=True)."
 
 
-def _as_matrices(mol: Any, dm: Any) -> np.ndarray:
+def _as_matrices(mol: gto.Mole, dm: ArrayLike) -> np.ndarray:
     """Real and symmetric, with the shape (spins, n, n)."""
-    matrices, n = np.asarray(dm), mol.nao
+    matrices = np.asarray(dm)
+    n = mol.nao
     if matrices.shape in ((2 * n, 2 * n), (4 * n, 4 * n)):
         raise ValueError("Generalised and spinor densities are not supported, since their spins have no common axis.")
     if matrices.shape not in ((n, n), (2, n, n)) or matrices.dtype.kind not in "fiuc":
@@ -32,12 +34,16 @@ def _occupations(matrices: np.ndarray, overlap: np.ndarray) -> np.ndarray:
     """Those of the natural spin orbitals."""
     values, vectors = np.linalg.eigh(overlap)
     root = vectors * np.sqrt(np.maximum(values, 0))
-    return np.linalg.eigvalsh(root.T @ matrices @ root) * len(matrices) / 2
+    occupations = np.linalg.eigvalsh(root.T @ matrices @ root)
+    if len(matrices) == 1:  # the one matrix holds both spins
+        return occupations / 2
+    return occupations
 
 
-def checked_result(mol: Any, dm: Any, electrons: float) -> np.ndarray:
+def checked_result(mol: gto.Mole, dm: ArrayLike, electrons: float) -> np.ndarray:
     """For a matrix that a calculation gave us. Its basis is known, but the molecule may have changed since."""
-    matrices, overlap = _as_matrices(mol, dm), mol.intor_symmetric("int1e_ovlp")
+    matrices = _as_matrices(mol, dm)
+    overlap = mol.intor_symmetric("int1e_ovlp")
     count = np.einsum("sij,ij->", matrices, overlap)
     if abs(count - electrons) > _EXACT_COUNT * electrons:
         raise ValueError(
@@ -45,7 +51,7 @@ def checked_result(mol: Any, dm: Any, electrons: float) -> np.ndarray:
             "geometry or basis: run the calculation again."
         )
     occupations = _occupations(matrices, overlap)
-    if np.any(abs(occupations - 0.5) > 0.5 + _OCCUPATION_SLACK):
+    if occupations.min() < -_OCCUPATION_SLACK or occupations.max() > 1 + _OCCUPATION_SLACK:
         message = (
             f"The occupations of this density run from {occupations.min():.2f} to {occupations.max():.2f} in a spin "
             "orbital, so it is not physical. The method has probably broken down."
@@ -54,22 +60,28 @@ def checked_result(mol: Any, dm: Any, electrons: float) -> np.ndarray:
     return matrices
 
 
-def checked_argument(mol: Any, dm: Any, electrons: float) -> np.ndarray:
+def checked_argument(mol: gto.Mole, dm: ArrayLike, electrons: float) -> np.ndarray:
     """For a user's matrix. Its electron count is tr(D S) in the right basis, and tr(D) in that of the orbitals."""
-    matrices, overlap = _as_matrices(mol, dm), mol.intor_symmetric("int1e_ovlp")
+    matrices = _as_matrices(mol, dm)
+    overlap = mol.intor_symmetric("int1e_ovlp")
     if len(matrices) == 1 and mol.spin:
         raise ValueError(
             f"The molecule has spin {mol.spin}, so it needs both spin density matrices, "
             f"of shape (2, {mol.nao}, {mol.nao})."
         )
     total = matrices.sum(axis=0)
-    count, fullest = np.sum(total * overlap), _occupations(matrices, overlap).max()
-    ao_error, mo_error = abs(count / electrons - 1), abs(np.trace(total) / electrons - 1)
+    count = np.sum(total * overlap)
+    ao_error = abs(count / electrons - 1)
+    mo_error = abs(np.trace(total) / electrons - 1)
     # Both counts fit diag(2, 2, ..., 0), since each basis function is normalised too.
-    diagonal = _is_diagonal(total) and not _is_diagonal(overlap)
-    if diagonal or (mo_error < _EXACT_COUNT and ao_error > 10 * mo_error + 1e-9):
-        sign = "it is diagonal" if diagonal else f"its plain trace is {electrons:g}, but it holds {count:.6f} electrons"
-        raise ValueError(f"This matrix is not in the atomic-orbital basis: {sign}. {_USE_AO_REPR}")
+    if _is_diagonal(total) and not _is_diagonal(overlap):
+        raise ValueError(f"This matrix is not in the atomic-orbital basis: it is diagonal. {_USE_AO_REPR}")
+    if mo_error < _EXACT_COUNT and _is_far_smaller(mo_error, ao_error):
+        raise ValueError(
+            f"This matrix is not in the atomic-orbital basis: its plain trace is {electrons:g}, "
+            f"but it holds {count:.6f} electrons. {_USE_AO_REPR}"
+        )
+    fullest = _occupations(matrices, overlap).max()
     if fullest > 1 + _OCCUPATION_SLACK or ao_error > COUNT_TOLERANCE:
         raise ValueError(
             f"This is not a density matrix of {electrons:g} electrons in the atomic-orbital basis: it holds "
@@ -77,10 +89,14 @@ def checked_argument(mol: Any, dm: Any, electrons: float) -> np.ndarray:
             f"pass its calculation in place of the molecule. {_USE_AO_REPR}"
         )
     same_in_every_basis = np.allclose(matrices, matrices[:, :1, :1] * np.eye(mol.nao))
-    if mo_error < 10 * ao_error + 1e-9 and not same_in_every_basis:
+    if not _is_far_smaller(ao_error, mo_error) and not same_in_every_basis:
         message = "The electron count does not show which basis this matrix is in; it is read as the atomic one."
         warnings.warn(f"{message} {_USE_AO_REPR}", UEGWarning, stacklevel=4)
     return matrices
+
+
+def _is_far_smaller(error: float, other: float) -> bool:
+    return other > 10 * error + 1e-9  # below 1e-9, both are rounding
 
 
 def _is_diagonal(matrix: np.ndarray) -> bool:

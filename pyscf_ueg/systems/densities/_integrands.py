@@ -1,0 +1,115 @@
+"""Finds the functional behind each name that `correlation_energy` takes: one of ours, or one of Libxc's."""
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from pyscf.dft import libxc
+
+from ..._errors import unknown_name
+from ...functionals import HEIGHTS, Functional, WeightedSum, functional, is_known
+from ...functionals import names as our_names
+from ...plugin import libxc_correlation
+
+Names = str | Functional | Iterable[str | Functional]
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """One of our functionals, or Libxc's with this number."""
+
+    source: Functional | int
+
+    @property
+    def rung(self) -> str:
+        if isinstance(self.source, Functional):
+            return self.source.family
+        return str(libxc.xc_type(self.source))
+
+    @property
+    def kind(self) -> str:
+        if isinstance(self.source, Functional):
+            return self.source.kind or "user-defined"
+        return "correlation"
+
+    def energy_density(self, rho: np.ndarray) -> np.ndarray:
+        """The energy per volume, from an array of `Density`."""
+        if isinstance(self.source, Functional):
+            (per_electron,) = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, deriv=0)
+        else:
+            spin = len(rho) - 1
+            needed = rho[:, : HEIGHTS[self.rung]]
+            (per_electron,) = libxc.eval_xc1(self.source, needed if spin else needed[0], spin, deriv=0)
+        return per_electron * rho[:, 0].sum(axis=0)
+
+
+def listed(names: Names) -> list[str | Functional]:
+    """The names one by one. In a single string, commas or blanks separate them."""
+    if isinstance(names, np.ndarray) and names.ndim > 1:
+        raise TypeError("The names come before the density matrix: correlation_energy(mol, names, dm).")
+    if isinstance(names, Functional):
+        return [names]
+    if not isinstance(names, str):
+        return list(names)
+    if re.search(r",|\S\s+\S", names):
+        return list(names.replace(",", " ").split())
+    return [names]
+
+
+def resolve(names: Names) -> dict[str, Integrand]:
+    """The integrand for each name, under the label of its result."""
+    integrands: dict[str, Integrand] = {}
+    for name in listed(names):
+        label = str(name)
+        integrand = _integrand_of(name)
+        if integrands.get(label, integrand) != integrand:
+            raise ValueError(f"Two different functionals are both called {label}. Name them apart with define.")
+        integrands[label] = integrand
+    if not integrands:
+        raise ValueError("Name at least one functional.")
+    return integrands
+
+
+def highest_rung(integrands: dict[str, Integrand]) -> str:
+    """How much of the density to sample."""
+    if any(integrand.rung == "MGGA" for integrand in integrands.values()):
+        return "MGGA"
+    return "GGA"
+
+
+def _integrand_of(name: str | Functional) -> Integrand:
+    if not isinstance(name, str):
+        return Integrand(functional(name))
+    key = name.strip().lower()
+    if key.startswith("ueg_") or is_known(key):
+        return Integrand(functional(name))
+    return Integrand(_libxc_number(key))
+
+
+@functools.cache
+def _libxc_names() -> dict[str, int]:
+    """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
+    by_full_name = libxc_correlation()
+    short_names = {name: name.partition("_c_")[2] for name in by_full_name}
+    uses = Counter(short_names.values())
+    by_short_name = {short: by_full_name[name] for name, short in short_names.items() if uses[short] == 1}
+    return by_short_name | by_full_name
+
+
+def _libxc_number(name: str) -> int:
+    known = _libxc_names()
+    key = name.replace("-", "_")
+    number = known.get(key)
+    if number is None:
+        number = libxc.XC_CODES.get(key.upper().replace("_", ""))
+    if isinstance(number, str):  # one of PySCF's aliases
+        number = known.get(number.lower())
+    if number is None or number not in known.values():
+        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as scan or tpss."
+        raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
+    if libxc.needs_laplacian(number) or libxc.is_nlc(number):
+        raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
+    return int(number)
