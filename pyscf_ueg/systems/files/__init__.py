@@ -4,7 +4,7 @@ from ._file_formats import format_of
 from ._reactions import Reaction, geometry_files, read_reactions
 from ._wavefunction import Wavefunction, read_wavefunction
 from ._xyz import Atom, Geometry, read_geometry, read_xyz, remark
-from ._xyz_comment import MULTIPLICITIES, State
+from ._xyz_state import MULTIPLICITIES, State
 
 __all__ = [
     "MULTIPLICITIES",

@@ -1,5 +1,8 @@
 """Reads XYZ files into numbers. PySCF's own reader would evaluate the text."""
 
+from __future__ import annotations
+
+import math
 import os
 import re
 import warnings
@@ -10,7 +13,7 @@ from pyscf.data.elements import ELEMENTS
 
 from ..._arguments import choose
 from ..._errors import UEGWarning
-from . import _xyz_comment as header
+from . import _xyz_comment
 from ._text import is_number, number, read_lines
 from ._xyz_atoms import (
     DUMMY,
@@ -22,31 +25,51 @@ from ._xyz_atoms import (
     symbol_of,
     without_leading_column,
 )
+from ._xyz_state import Hint, State, stated_state
 
 MAX_BYTES = 1_000_000
 _CELL_VECTOR = re.compile(r"vec[123]|tv", re.IGNORECASE)
+_SUMMED_COLUMNS = {"initial_charges": "charge", "initial_magmoms": "spin"}
 
 Atom = tuple[str, tuple[float, ...]]
 
 
 class Geometry(NamedTuple):
     atoms: list[Atom]  # in angstrom
-    state: header.State
+    state: State
     cell: str | None  # the words that make it periodic
 
 
-def read_xyz(path: str | os.PathLike[str], *, length_unit: str | None = None) -> list[Atom]:
-    """[(symbol, (x, y, z))] in angstrom, ready for `gto.M(atom=...)`. The file holds one geometry, within 1 MB.
+class _Parts(NamedTuple):
+    line_of_count: Line | None
+    comment: str
+    rest: list[Line]
 
-    `length_unit` overrides the unit that the file states. A charge, a spin or a cell in the file gives a warning,
-    since the list cannot hold them; `read_molecule` does.
+
+def read_xyz(path: str | os.PathLike[str], *, length_unit: str | None = None) -> list[Atom]:
+    """The atoms of an XYZ file, ready for `gto.M(atom=...)`.
+
+    It warns if the file states a charge, a spin or a cell, since the list cannot hold them. `read_molecule` keeps
+    the charge and the spin.
+
+    Parameters
+    ----------
+    path : str or path
+        An XYZ file with one geometry, of at most 1 MB.
+    length_unit : {"angstrom", "bohr", "nm", "pm"}, optional
+        The unit of the coordinates. By default the file's, or angstrom.
+
+    Returns
+    -------
+    list of (symbol, (x, y, z))
+        The coordinates are in angstrom.
     """
-    atoms, state, cell = read_geometry(path, length_unit)
-    if any(state.values.values()) or state.faults:
+    geometry = read_geometry(path, length_unit)
+    if any(geometry.state.values.values()) or geometry.state.faults:
         remark(path, "it states a charge or a spin, which a list of atoms cannot hold; read_molecule keeps them")
-    if cell:
-        remark(path, f"it states a periodic cell ({cell}), which a list of atoms cannot hold")
-    return atoms
+    if geometry.cell:
+        remark(path, f"it states a periodic cell ({geometry.cell}), which a list of atoms cannot hold")
+    return geometry.atoms
 
 
 def remark(path: str | os.PathLike[str], text: str) -> None:
@@ -68,92 +91,125 @@ def _parse(texts: Sequence[str], length_unit: str | None, remarks: list[str]) ->
     lines = [Line(n, text.split()) for n, text in enumerate(texts, 1) if text.strip()]
     if not lines:
         raise ValueError("the file is empty")
-    first, comment, rest = _split(lines)
-    vectors = [line for line in rest if _CELL_VECTOR.fullmatch(line.fields[0])]
-    cell = header.stated_cell(comment) or (vectors[0].fields[0] if vectors else None)
-    if re.search(r"cell\S{0,9}:", comment, re.IGNORECASE) or re.fullmatch(r"([\d.]+ ){3}(90\.?0* ?){3}", comment):
+    count, comment, rest = _split(lines)
+
+    vectors = [line for line in rest if _is_cell_vector(line)]
+    cell = _xyz_comment.stated_cell(comment)
+    if vectors and not cell:
+        cell = vectors[0].label
+    if _xyz_comment.mentions_cell(comment):
         remarks.append("the cell in the comment is not used")
-    columns = header.declared_columns(comment)
-    rows = [line for line in rest if not line.fields[0].startswith("#") and not _CELL_VECTOR.fullmatch(line.fields[0])]
+
+    columns = _xyz_comment.declared_columns(comment)
+    rows = [line for line in rest if not line.label.startswith("#") and not _is_cell_vector(line)]
     body = [as_declared(line, columns) for line in rows]
-    if first:
-        body = _counted(first, body, sum(line.fields[0].lower() == "tv" for line in vectors))
-    for line in body:
-        check_line(line)
-    if re.match(r"atoms\. timestep", comment, re.IGNORECASE) and is_number(body[0].fields[0]):
-        raise body[0].error("LAMMPS writes atom types here, not atomic numbers; use dump_modify element")
+    if count:
+        body = _counted(count, body, vectors)
+    body = _real_atoms(body, comment, remarks)
 
-    body = (
-        [line for line in without_leading_column(body, remarks) if symbol_of(line.fields[0]) != DUMMY] if body else []
-    )
-    if not body:
-        raise ValueError("line 1: the file holds no atoms, dummies aside")
-    positions = checked_positions(body, _unit(first.fields if first else [], comment, length_unit, remarks))
-    symbols = [str(symbol_of(line.fields[0])) for line in body]
-    state = header.stated_state(comment, sum(map(ELEMENTS.index, symbols)))
-    state.hints += _summed_columns(rows[: len(body)], columns or {})
-    return Geometry(list(zip(symbols, map(tuple, positions.tolist()), strict=True)), state, cell)
+    positions = checked_positions(body, _unit(count, comment, length_unit, remarks))
+    symbols = [line.symbol for line in body]
+    state = stated_state(comment, protons=sum(map(ELEMENTS.index, symbols)))
+    if columns:
+        state.hints += _summed_columns(rows[: len(body)], columns)
+    atoms = [(symbol, tuple(position)) for symbol, position in zip(symbols, positions.tolist(), strict=True)]
+    return Geometry(atoms, state, cell)
 
 
-def _split(lines: list[Line]) -> tuple[Line | None, str, list[Line]]:
-    """The line of the count, the comment and the rest. Either of the first two may be missing."""
+def _is_cell_vector(line: Line) -> bool:
+    return bool(_CELL_VECTOR.fullmatch(line.label))
+
+
+def _split(lines: list[Line]) -> _Parts:
+    """The count and the comment may each be missing."""
     first, *rest = lines
     if not _is_count(first):
-        return None, "", lines
+        return _Parts(None, "", lines)
     if not rest:
-        return first, "", []
+        return _Parts(first, "", [])
+
     second = as_declared(rest[0], None)
-    adjacent, label = second.number == first.number + 1, second.fields[0]
-    if not has_atom_shape(second.fields) or not (symbol_of(label) or (not adjacent and not is_number(label))):
-        return first, " ".join(rest[0].fields), rest[1:]
-    if adjacent and sum(has_atom_shape(as_declared(x, None).fields) for x in rest) == int(first.fields[0]) + 1:
+    is_line_of_comment = second.number == first.number + 1
+    # After an empty comment, any word will do as a label, so that an unknown element is reported as one.
+    has_label = symbol_of(second.label) or (not is_line_of_comment and not is_number(second.label))
+    if not (has_label and has_atom_shape(second.fields)):
+        return _Parts(first, " ".join(rest[0].fields), rest[1:])
+    atoms = sum(has_atom_shape(as_declared(line, None).fields) for line in rest)
+    if is_line_of_comment and atoms == int(first.label) + 1:
         raise second.error(
             f"this reads as an atom, but line {first.number} then counts one too few. "
             "Correct the count, or reword the comment"
         )
-    return first, "", rest
+    return _Parts(first, "", rest)
 
 
 def _is_count(line: Line) -> bool:
-    return bool(re.fullmatch("[0-9]{1,9}", line.fields[0])) and not has_atom_shape(as_declared(line, None).fields)
+    return bool(re.fullmatch("[0-9]{1,9}", line.label)) and not has_atom_shape(as_declared(line, None).fields)
 
 
-def _counted(first: Line, rest: list[Line], counted_vectors: int) -> list[Line]:
+def _counted(first: Line, rest: list[Line], vectors: list[Line]) -> list[Line]:
     """The lines of the atoms, of which there must be as many as the first line says."""
-    count = int(first.fields[0])
-    if len(rest) == count - counted_vectors:
-        count -= counted_vectors
+    count = int(first.label)
+    translations = sum(line.label.lower() == "tv" for line in vectors)
+    if len(rest) == count - translations:  # some programs count these as atoms
+        count -= translations
     for line in rest[:count]:
         check_line(line)
     if not 0 < count <= len(rest):
         raise first.error(f"the count is {count}, but {len(rest)} atoms follow")
     for line in rest[count:]:
-        label, *numbers = line.fields
-        if not numbers and _is_count(line):
+        if len(line.fields) == 1 and _is_count(line):
             raise line.error("a second geometry starts here; keep only one in the file")
-        # A row of decimals, such as QM9's frequencies, is no atom.
-        element = symbol_of(label) and (label.isdecimal() or not is_number(label) or is_number(rest[0].fields[0]))
-        if (element and any(map(is_number, numbers[:1]))) or (has_atom_shape(line.fields) and not is_number(label)):
+        if _is_further_atom(line, labels_are_numbers=is_number(rest[0].label)):
             raise line.error(f"more atoms than the count of {count} on line {first.number}")
     return rest[:count]
 
 
-def _unit(first_line: list[str], comment: str, given: str | None, remarks: list[str]) -> float:
-    stated, doubt = header.stated_unit(first_line, comment)
+def _is_further_atom(line: Line, labels_are_numbers: bool) -> bool:
+    """Text may follow the atoms. A row of decimals, such as QM9's frequencies, is no atom."""
+    if has_atom_shape(line.fields) and not is_number(line.label):
+        return True
+    if is_number(line.label) and not line.label.isdecimal() and not labels_are_numbers:
+        return False
+    return symbol_of(line.label) is not None and len(line.fields) > 1 and is_number(line.fields[1])
+
+
+def _real_atoms(lines: list[Line], comment: str, remarks: list[str]) -> list[Line]:
+    """Each as a label and three coordinates, and without the dummies."""
+    for line in lines:
+        check_line(line)
+    if lines:
+        if re.match(r"atoms\. timestep", comment, re.IGNORECASE) and is_number(lines[0].label):
+            raise lines[0].error("LAMMPS writes atom types here, not atomic numbers; use dump_modify element")
+        lines = without_leading_column(lines, remarks)
+    atoms = [line for line in lines if line.symbol != DUMMY]
+    if not atoms:
+        raise ValueError("line 1: the file holds no atoms, dummies aside")
+    return atoms
+
+
+def _unit(count: Line | None, comment: str, given: str | None, remarks: list[str]) -> float:
+    """The length unit of the coordinates, in angstrom."""
+    units = _xyz_comment.LENGTH_UNITS
+    stated, doubt = _xyz_comment.stated_unit(count.fields if count else [], comment)
     if given is None:
-        remarks += [f"{doubt}; give the length unit to be sure"] if doubt else []
-        return choose("length unit", stated or "angstrom", header.LENGTH_UNITS)
-    unit = choose("length unit", given, header.LENGTH_UNITS)
-    if stated and header.LENGTH_UNITS.get(stated) != unit:
+        if doubt:
+            remarks.append(f"{doubt}; give the length unit to be sure")
+        return choose("length unit", stated or "angstrom", units)
+    unit = choose("length unit", given, units)
+    if stated and units.get(stated) != unit:
         remarks.append(f"it states lengths in {stated}, but {given} is used, as asked")
     return unit
 
 
-def _summed_columns(rows: Sequence[Line], columns: dict[str, slice]) -> list[header.Hint]:
+def _summed_columns(rows: Sequence[Line], columns: dict[str, slice]) -> list[Hint]:
     """ASE keeps a charge and a spin as sums over the atoms, but only as a first guess."""
     hints = []
-    for name, kind in ("initial_charges", "charge"), ("initial_magmoms", "spin"):
-        words = [word for line in rows for word in line.fields[columns.get(name, slice(0))] if is_number(word)]
-        if words and abs(total := sum(map(number, words))) < MAX_BYTES:
-            hints.append(header.Hint(f"the sum of {name}, {total:g}", **{kind: round(total)}))
+    for name, meaning in _SUMMED_COLUMNS.items():
+        if name not in columns:
+            continue
+        values = [number(word) for line in rows for word in line.fields[columns[name]] if is_number(word)]
+        total = sum(values)
+        if values and math.isfinite(total):
+            hints.append(Hint(f"the sum of {name}, {total:g}", **{meaning: round(total)}))
     return hints

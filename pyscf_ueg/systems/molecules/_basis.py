@@ -4,7 +4,7 @@ import functools
 import os
 import re
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscf import gto
@@ -24,12 +24,23 @@ _CORE_SHARE = 0.95  # in 1s, PySCF's all-electron sets reach 0.98, and its valen
 _RELATIVISTIC_FROM = 37  # such contractions miss 1s but hold 2p, where valence sets reach at most 0.6
 
 
-def load(basis: str, symbol: str) -> tuple[Any, Any]:
-    """The shells of an element, and its core potential or an empty list."""
-    # PySCF would evaluate the text of a basis file, or of a name that looks like one.
-    plain = re.sub(r"(?i)^unc|@.*", "", basis) if isinstance(basis, str) else ""
-    if not re.fullmatch(r"[\w+*(), -]+", plain, re.ASCII) or "\n" in basis or os.path.isfile(plain):
-        raise ValueError(f"The basis must be a name such as def2-svp or cc-pvtz, and not a file; got {basis!r}.")
+class ElementBasis(NamedTuple):
+    """In PySCF's formats."""
+
+    shells: list[Any]  # each is [l, [exponent, coefficient, ...], ...]
+    potential: list[Any]  # [core electrons, terms], or empty
+
+    @property
+    def functions(self) -> int:
+        return sum((2 * shell[0] + 1) * (len(shell[-1]) - 1) for shell in self.shells)
+
+    @property
+    def core_electrons(self) -> int:
+        return self.potential[0] if self.potential else 0
+
+
+def load(basis: str, symbol: str) -> ElementBasis:
+    plain = _plain_name(basis)
     key = re.sub("[-_ ]", "", plain.lower())
     if "gth" in key:
         raise ValueError(
@@ -45,14 +56,28 @@ def load(basis: str, symbol: str) -> tuple[Any, Any]:
         potential = _potential(key, plain, symbol)
     if not potential and gto.charge(symbol) > 2:
         _check_core(basis, symbol)
-    return shells, potential
+    return ElementBasis(shells, potential)
 
 
-def _potential(key: str, name: str, symbol: str) -> Any:
-    key = next((found.expand(other) for pattern, other in _POTENTIALS if (found := re.fullmatch(pattern, key))), key)
+def _plain_name(basis: str) -> str:
+    """Without unc- and @2s1p. A file is refused, since PySCF would evaluate its text."""
+    if isinstance(basis, str) and "\n" not in basis:
+        plain = re.sub(r"(?i)^unc|@.*", "", basis)
+        if re.fullmatch(r"[\w+*(), -]+", plain, re.ASCII) and not os.path.isfile(plain):
+            return plain
+    raise ValueError(f"The basis must be a name such as def2-svp or cc-pvtz, and not a file; got {basis!r}.")
+
+
+def _potential(key: str, name: str, symbol: str) -> list[Any]:
+    for pattern, other_name in _POTENTIALS:
+        if found := re.fullmatch(pattern, key):
+            key = found.expand(other_name)
+            break
     source = gto.basis.ALIAS.get(key)
+    if isinstance(source, str) and source.endswith(".dat"):
+        return gto.basis.load_ecp(key, symbol)
     if source is not None:  # only a single data file can hold a potential
-        return gto.basis.load_ecp(key, symbol) if isinstance(source, str) and source.endswith(".dat") else []
+        return []
     try:
         return gto.basis.load_ecp(name, symbol)  # from the Basis Set Exchange, if that is installed
     except RuntimeError:  # how PySCF says that there is none; the rule for a 1s shell then decides
@@ -61,16 +86,18 @@ def _potential(key: str, name: str, symbol: str) -> Any:
 
 @functools.lru_cache(maxsize=256)
 def _share(symbol: str, basis: str, ell: int) -> float:
-    """Of the energy of the lowest hydrogen-like level with this l."""
+    """How much of the energy of the lowest hydrogen-like level with this l the basis can reach."""
     Z = gto.charge(symbol)
     own = [shell for shell in gto.format_basis({symbol: basis})[symbol] if shell[0] == ell]
     if not own:
         return 0.0
     ion = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: own}, charge=Z - 1, spin=1, verbose=0)
     values, vectors = np.linalg.eigh(ion.intor("int1e_ovlp"))
-    orthonormal = vectors[:, values > 1e-10] / np.sqrt(values[values > 1e-10])
+    independent = values > 1e-10
+    orthonormal = vectors[:, independent] / np.sqrt(values[independent])
     hamiltonian = orthonormal.T @ (ion.intor("int1e_kin") + ion.intor("int1e_nuc")) @ orthonormal
-    return float(np.linalg.eigvalsh(hamiltonian)[0] / (-((Z / (ell + 1)) ** 2) / 2))
+    exact = -((Z / (ell + 1)) ** 2) / 2
+    return float(np.linalg.eigvalsh(hamiltonian)[0] / exact)
 
 
 def _check_core(basis: str, symbol: str) -> None:

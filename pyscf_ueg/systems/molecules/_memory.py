@@ -11,13 +11,21 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 def available_megabytes() -> float:
     """The machine's memory, or the limit of this process or its container if that is lower."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), resource.getrlimit(resource.RLIMIT_AS)[0]]
-    words = [Path(path).read_text().strip() for path in _CONTAINER_LIMITS if os.access(path, os.R_OK)]
-    return min(x for x in (*limits, *(int(word) for word in words if word.isdecimal())) if x > 0) / 1e6
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    of_process, _ = resource.getrlimit(resource.RLIMIT_AS)
+    limits.append(of_process)
+    for path in _CONTAINER_LIMITS:
+        if os.access(path, os.R_OK):
+            word = Path(path).read_text().strip()
+            if word.isdecimal():
+                limits.append(int(word))
+    return min(limit for limit in limits if limit > 0) / 1e6  # -1 means that there is none
 
 
 def check_fits(functions: int, atoms: int) -> None:
-    needed, limit = _MATRICES * 8e-6 * functions**2 + _GRID_MEGABYTES * atoms, available_megabytes()
+    matrix_megabytes = 8e-6 * functions**2
+    needed = _MATRICES * matrix_megabytes + _GRID_MEGABYTES * atoms
+    limit = available_megabytes()
     if needed > limit:
         raise ValueError(
             f"An SCF run on {atoms:,} atoms with {functions:,} basis functions needs about {needed / 1e3:,.1f} GB, "

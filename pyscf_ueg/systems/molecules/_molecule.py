@@ -1,10 +1,11 @@
 """Builds a PySCF molecule from a user's file and settings, with clear errors."""
 
+from __future__ import annotations
+
 import numbers
 import os
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from pyscf import gto
 
@@ -22,89 +23,134 @@ def read_molecule(
     spin: int | None = None,
     *,
     length_unit: str | None = None,
-) -> Any:
-    """The checked `Mole` of an XYZ file, with the core potentials that belong to the basis. `spin` is 2S.
+) -> gto.Mole:
+    """A checked PySCF molecule from an XYZ file, with the core potentials that belong to the basis.
 
-    The charge, spin and length unit that the file states hold, unless they are given here. Otherwise the molecule is
-    neutral and has the lowest spin; a lone atom has that of its ground term.
+    What the file states holds, unless an argument overrides it; it warns if the two disagree.
+
+    Parameters
+    ----------
+    path : str or path
+        An XYZ file with one geometry, of at most 1 MB.
+    basis : str
+        The name of a basis set, such as "def2-svp".
+    charge : int, optional
+        By default the file's, or 0.
+    spin : int, optional
+        The unpaired electrons, 2S. By default the file's, or a lone atom's ground term's, or else the lowest.
+    length_unit : {"angstrom", "bohr", "nm", "pm"}, optional
+        The unit of the coordinates. By default the file's, or angstrom.
+
+    Returns
+    -------
+    pyscf.gto.Mole
+        Built, and set to print nothing.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from pyscf_ueg import systems
+    >>> _ = Path("oxygen.xyz").write_text("2\\ncharge=0 multiplicity=3\\nO 0 0 0\\nO 0 0 1.21\\n")
+    >>> systems.read_molecule("oxygen.xyz", "def2-svp").nelec
+    (9, 7)
     """
-    given = {name: value for name, value in {"charge": charge, "spin": spin}.items() if value is not None}
-    for name, value in given.items():
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
-            raise ValueError(f"The {name} must be a whole number; got {value!r}.")
-    return molecule_of(path, read_geometry(path, length_unit), basis, {name: int(x) for name, x in given.items()})
+    given = {}
+    if charge is not None:
+        given["charge"] = _whole_number("charge", charge)
+    if spin is not None:
+        given["spin"] = _whole_number("spin", spin)
+    return molecule_of(path, read_geometry(path, length_unit), basis, given)
 
 
-def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, given: dict[str, int]) -> Any:
+def _whole_number(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
+        raise ValueError(f"The {name} must be a whole number; got {value!r}.")
+    return int(float(value))
+
+
+def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, given: dict[str, int]) -> gto.Mole:
     """`given` may hold a charge and a spin, which override the file."""
-    atoms, state, cell = geometry
-    if cell:
+    if geometry.cell:
         raise ValueError(
-            f"{os.fspath(path)}: it states a periodic cell ({cell}), and only molecules are supported. "
+            f"{os.fspath(path)}: it states a periodic cell ({geometry.cell}), and only molecules are supported. "
             'For a molecule in a box, remove the cell or write pbc="F F F".'
         )
+    state = geometry.state
     for name, fault in state.faults.items():
         if name not in given:
             raise ValueError(f"{os.fspath(path)}: {fault}. Correct the comment, or give the {name} yourself.")
-    used = state.values | given
-    if "spin" not in given and (used.get("charge", 0) - state.values.get("charge", 0)) % 2:
-        used.pop("spin", None)  # the file's spin belongs to the file's charge
-    mol = build_molecule(atoms, basis, used.get("charge", 0), used.get("spin"))
+
+    stated_charge = state.values.get("charge", 0)
+    charge = given.get("charge", stated_charge)
+    spin = given.get("spin")
+    if spin is None and (charge - stated_charge) % 2 == 0:  # the file's spin belongs to the file's charge
+        spin = state.values.get("spin")
+    mol = build_molecule(geometry.atoms, basis, charge, spin)
     _report_differences(path, state, set(given), {"charge": mol.charge, "spin": mol.spin})
     return mol
 
 
-def _report_differences(path: str | os.PathLike[str], state: State, given: set[str], used: dict[str, int]) -> None:
-    def shown(name: str, value: int) -> str:
-        return f"multiplicity {value + 1}" if name == "spin" else f"charge {value}"
+def _shown(name: str, value: int) -> str:
+    if name == "spin":
+        return f"multiplicity {value + 1}"
+    return f"charge {value}"
 
+
+def _report_differences(path: str | os.PathLike[str], state: State, given: set[str], used: dict[str, int]) -> None:
     for name, value in used.items():
         if state.values.get(name, value) != value:
-            remark(path, f"it states {shown(name, state.values[name])}, but {shown(name, value)} is used")
+            remark(path, f"it states {_shown(name, state.values[name])}, but {_shown(name, value)} is used")
         elif name in state.guesses and name not in given:
-            remark(path, f"{state.guesses[name]}, so {shown(name, value)} is used")
+            remark(path, f"{state.guesses[name]}, so {_shown(name, value)} is used")
     unsettled = [name for name in used if name not in given and name not in state.values]
     for hint in state.hints:
         if any(getattr(hint, name) not in (None, used[name]) for name in unsettled):
-            outcome = " and ".join(shown(*item) for item in used.items())
+            outcome = " and ".join(_shown(*item) for item in used.items())
             remark(path, f"{hint.text!r} is not taken for a charge or spin; {outcome} are used")
 
 
 def lone_atom(symbols: Sequence[str], charge: int) -> Species | None:
     """The species, if there is one atom and its ground configuration is known."""
+    if len(symbols) != 1:
+        return None
     Z = gto.charge(symbols[0])
-    return Species(Z, charge) if len(symbols) == 1 and (0 <= charge < Z or (charge == -1 and Z < HEAVIEST)) else None
+    lowest_charge = -1 if Z < HEAVIEST else 0
+    if lowest_charge <= charge < Z:
+        return Species(Z, charge)
+    return None
 
 
-def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | None) -> Any:
+def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | None) -> gto.Mole:
     symbols = [symbol for symbol, _ in atoms]
-    loaded = {symbol: _basis.load(basis, symbol) for symbol in dict.fromkeys(symbols)}
-    shells = {symbol: own for symbol, (own, _) in loaded.items()}
-    cores = {symbol: core for symbol, (_, core) in loaded.items() if core}
-    sizes = {symbol: sum((2 * x[0] + 1) * (len(x[-1]) - 1) for x in own) for symbol, own in shells.items()}
-    functions = sum(sizes[symbol] for symbol in symbols)
+    elements = {symbol: _basis.load(basis, symbol) for symbol in dict.fromkeys(symbols)}
+    functions = sum(elements[symbol].functions for symbol in symbols)
     check_fits(functions, len(atoms))
 
-    electrons = sum(gto.charge(symbol) - cores.get(symbol, [0])[0] for symbol in symbols) - charge
+    electrons = sum(gto.charge(symbol) - elements[symbol].core_electrons for symbol in symbols) - charge
     if electrons < 1:
         raise ValueError(f"A charge of {charge} leaves no electrons.")
     if spin is None:
         species = lone_atom(symbols, charge)
         spin = species.configuration.unpaired if species else electrons % 2
-    if not 0 <= spin <= electrons or (electrons - spin) % 2:
-        lowest = electrons % 2
+    _check_spin(electrons, spin)
+    if (electrons + spin) // 2 > functions:
+        raise ValueError(f"The {functions} functions of {basis} cannot hold {electrons} electrons with spin {spin}.")
+
+    potentials = {symbol: element.potential for symbol, element in elements.items() if element.potential}
+    if potentials:
+        replaced = ", ".join(potentials)
+        message = f"{basis} replaces the core of {replaced} by a potential; energies are for the other electrons."
+        warnings.warn(message, UEGWarning, stacklevel=2)
+    # With the name, PySCF can find the matching basis for density fitting.
+    mol = gto.M(atom=list(atoms), basis=basis, ecp=potentials, charge=charge, spin=spin, verbose=0)
+    mol.max_memory = min(mol.max_memory, available_megabytes() / 2)  # PySCF keeps integrals up to this size
+    return mol
+
+
+def _check_spin(electrons: int, spin: int) -> None:
+    lowest = electrons % 2
+    if spin not in range(lowest, electrons + 1, 2):
         raise ValueError(
             f"{electrons} electrons cannot have spin {spin} (multiplicity {spin + 1}). "
             f"Spin is 2S: {lowest}, {lowest + 2}, ..."
         )
-    if (electrons + spin) // 2 > functions:
-        raise ValueError(f"The {functions} functions of {basis} cannot hold {electrons} electrons with spin {spin}.")
-    if cores:
-        message = (
-            f"{basis} replaces the core of {', '.join(cores)} by a potential; energies are for the other electrons."
-        )
-        warnings.warn(message, UEGWarning, stacklevel=2)
-    # With the name, PySCF can find the matching basis for density fitting.
-    mol = gto.M(atom=list(atoms), basis=basis, ecp=cores, charge=charge, spin=spin, verbose=0)
-    mol.max_memory = min(mol.max_memory, available_megabytes() / 2)  # PySCF keeps integrals up to this size
-    return mol

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import warnings
-from typing import Any
+from collections import Counter
 
 import numpy as np
 from pyscf import dft, gto, scf
@@ -18,7 +18,7 @@ _DESCENTS = 5
 _SAME_STATE = 1e-6  # hartree; a grid makes turning an open shell cost about this much
 
 
-def kohn_sham(mol: Any, xc: CheckedXC) -> Any:
+def kohn_sham(mol: gto.Mole, xc: CheckedXC) -> dft.KohnShamDFT:
     """RKS or UKS. A dispersion correction that cannot be computed is refused now, not after the run."""
     mf = attach(dft.KS(mol), xc.string)
     try:
@@ -30,18 +30,30 @@ def kohn_sham(mol: Any, xc: CheckedXC) -> Any:
     return mf
 
 
-def converge(mf: Any, stable: bool = True) -> Any:
+def converge(mf: scf.hf.SCF, stable: bool = True) -> scf.hf.SCF:
     """The converged calculation, which may be another object. `stable` follows an open shell downhill."""
     atom = _ground_configuration(mf.mol)
-    if atom and atom.converged and not hasattr(mf, "xc"):
+    is_hartree_fock = not hasattr(mf, "xc")
+    if atom and atom.converged and is_hartree_fock:
         return atom  # without its symmetry, Hartree-Fock would mix other terms in
-    mf.set(max_cycle=_CYCLES, chkfile=None).kernel(dm0=np.asarray(atom.make_rdm1()) if atom else None)
+    guess = np.asarray(atom.make_rdm1()) if atom else None
+    mf.set(max_cycle=_CYCLES, chkfile=None).kernel(dm0=guess)
     if not mf.converged:
         mf = _second_order(mf, mf.mo_coeff)
     if not mf.converged:
         raise RuntimeError("The SCF did not converge, nor did a second-order solver. Check geometry, charge and spin.")
-    if not stable or not mf.mol.spin or mf.mol.nelectron == 1 or max(mf.mol.nelec) == mf.mol.nao:
-        return mf
+    if stable and has_stability_analysis(mf.mol):
+        return _followed_down(mf)
+    return mf
+
+
+def has_stability_analysis(mol: gto.Mole) -> bool:
+    """It is for open shells of several electrons that have an empty orbital to turn into."""
+    return mol.spin != 0 and mol.nelectron > 1 and max(mol.nelec) < mol.nao
+
+
+def _followed_down(mf: scf.hf.SCF) -> scf.hf.SCF:
+    """Optimise again along each instability, until the solution is a minimum."""
     for _ in range(_DESCENTS):
         orbitals, _, at_minimum, _ = mf.stability(return_status=True)
         if at_minimum:
@@ -56,35 +68,47 @@ def converge(mf: Any, stable: bool = True) -> Any:
     return mf
 
 
-def _second_order(mf: Any, orbitals: Any) -> Any:
+def _second_order(mf: scf.hf.SCF, orbitals: np.ndarray) -> scf.hf.SCF:
     solver = mf.newton()
     solver.kernel(orbitals, mf.mo_occ)
     return solver.undo_soscf()
 
 
-def electrons_by_harmonic(configuration: Configuration) -> dict[str, Any]:
-    """PySCF's `irrep_nelec` for the real determinant of a configuration."""
+def electrons_by_harmonic(configuration: Configuration) -> dict[str, int | tuple[int, int]]:
+    """PySCF's `irrep_nelec` for the real determinant of a configuration: for an open shell, those of each spin."""
     counts: dict[str, np.ndarray] = {}
     for shell in configuration.shells:
-        for m, pair in enumerate(shell.occupations(real=True).T.astype(int), -shell.ell):
+        occupations = shell.occupations(real=True).astype(int)  # (spin, m)
+        for m in range(-shell.ell, shell.ell + 1):
             label = f"{LETTERS[shell.ell]}{m:+d}"
-            counts[label] = counts.get(label, 0) + pair
-    return {
-        label: tuple(pair.tolist()) if configuration.unpaired else int(pair.sum()) for label, pair in counts.items()
-    }
+            counts[label] = counts.get(label, 0) + occupations[:, m + shell.ell]
+    if configuration.unpaired:
+        return {label: (int(up), int(down)) for label, (up, down) in counts.items()}
+    return {label: int(up + down) for label, (up, down) in counts.items()}
 
 
-def _ground_configuration(mol: Any) -> Any:
+def _ground_configuration(mol: gto.Mole) -> scf.hf.SCF | None:
     """For a lone atom with the spin of its ground term, Hartree-Fock in that configuration. Otherwise None."""
     species = lone_atom(mol.elements, mol.charge)
     if species is None or species.configuration.unpaired != mol.spin or mol.nelectron == 1:
         return None
-    core = gto.ecp.core_configuration(mol.atom_nelec_core(0), species.symbol)
-    valence = Configuration(*(count - core[ell] * capacity(ell) for ell, count in enumerate(species.configuration)))
-    momenta = [mol.bas_angular(k) for k in range(mol.nbas) for _ in range(mol.bas_nctr(k))]
-    if min(valence) < 0 or any(shell.n - shell.ell > momenta.count(shell.ell) for shell in valence.shells):
+    core_shells = gto.ecp.core_configuration(mol.atom_nelec_core(0), species.symbol)
+    valence = species.configuration
+    for ell in range(len(valence)):
+        valence = valence.changed(ell, -core_shells[ell] * capacity(ell))
+    if not _can_hold(mol, valence):
         message = f"The basis of {species} cannot hold its ground configuration, so the state may be another."
         warnings.warn(message, UEGWarning, stacklevel=3)
         return None
     symmetric = mol.copy().build(dump_input=False, parse_arg=False, symmetry=True)
     return scf.RHF(symmetric).run(irrep_nelec=electrons_by_harmonic(valence), chkfile=None, max_cycle=_CYCLES)
+
+
+def _can_hold(mol: gto.Mole, valence: Configuration) -> bool:
+    """Whether the basis has a radial function for each shell."""
+    if min(valence) < 0:
+        return False
+    radial_functions: Counter[int] = Counter()
+    for k in range(mol.nbas):
+        radial_functions[mol.bas_angular(k)] += mol.bas_nctr(k)
+    return all(shell.n - shell.ell <= radial_functions[shell.ell] for shell in valence.shells)
