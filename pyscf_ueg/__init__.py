@@ -49,7 +49,8 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module(f".{name}", __name__)
     if name not in _NEED_PYSCF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_NEED_PYSCF[name], __name__), name)
+    folder = importlib.import_module(_NEED_PYSCF[name], __name__)
+    return getattr(folder, name)
 
 
 def __dir__() -> list[str]:

@@ -4,13 +4,11 @@ import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
 
-from .._units import energy_units
+from .._tables import write_tables
 from ..systems import Assessment
-from ..systems.reactions import Plan
+from ..systems.reactions import Plan, set_names, tables_of
 from . import _plots, _workers
-from ._output import csv_text, report, write_csv, write_json, write_table
-
-_STATISTICS = ("mean error", "mean abs error", "rms error", "max abs error")
+from ._output import csv_text, report, write_csv, write_json
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
@@ -39,25 +37,14 @@ def prepare(options: Namespace) -> Callable[[], int]:
 
 
 def _write(options: Namespace, result: Assessment, method: str) -> None:
-    header, sets = ["reaction", "reference", *result.xc], dict.fromkeys(x.set for x in result.reactions)
     if options.format == "csv":
-        write_csv(header, ([csv_text(x.label), x.reference, *map(x.energies.get, result.xc)] for x in result.reactions))
+        rows = [[csv_text(x.label), x.reference, *map(x.energies.get, result.xc)] for x in result.reactions]
+        write_csv(["reaction", "reference", *result.xc], rows)
     elif options.format == "json":
-        by_set = {name: {xc: x._asdict() for xc, x in result.statistics(name).items()} for name in sets}
-        write_json(
-            {**dataclasses.asdict(result), "basis": options.basis, "density": options.density, "statistics": by_set}
-        )
+        by_set = {}
+        for name in set_names(result):
+            by_set[name] = {xc: errors._asdict() for xc, errors in result.statistics(name).items()}
+        settings = {"basis": options.basis, "density": options.density}
+        write_json(dataclasses.asdict(result) | settings | {"statistics": by_set})
     else:
-        unit = energy_units()[options.unit]
-
-        def text(value: float | None) -> str:
-            return "-" if value is None else unit.text(value / unit.per_hartree, 5)
-
-        for k, name in enumerate(sets):
-            own, statistics = [x for x in result.reactions if x.set == name], result.statistics(name).values()
-            rows = [[x.label, text(x.reference), *(text(x.energies.get(xc)) for xc in result.xc)] for x in own]
-            footer = [[label, "", *map(text, row)] for label, *row in zip(_STATISTICS, *statistics, strict=True) if row]
-            whole = len(result._finished(name))
-            note = f"Errors are computed minus reference, over {whole} of {len(own)} reactions."
-            print("\n" * (k > 0), end="")
-            write_table(f"{name}: {method} ({result.unit})", header, rows, footer, keys=2, note=note)
+        write_tables(tables_of(result, method))

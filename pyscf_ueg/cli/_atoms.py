@@ -1,146 +1,154 @@
 """pyscf-ueg atoms"""
 
-import bisect
-import itertools
-import statistics
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
-from .._units import energy_units
-from ..radial import NOBLE_GASES, Species, checked_for_atoms, expand
-from ..systems import AtomResult, atom_energies, solve_atom
-from ..systems.densities import describe, resolve
+from .._tables import write_tables
+from .._units import Unit, energy_units
+from ..radial import checked_for_atoms, expand, solve_atom
+from ..systems.atoms import AtomResult, Comparison, atom_energies, exact_correlation
+from ..systems.densities import resolve
 from . import _plots, _workers
-from ._output import report, write_csv, write_json, write_table
+from ._output import report, write_csv, write_json
 
 _DEFAULT_SPECIES = "He Li Be N Ne"
-_SCREENFUL = 24  # rows; a longer table is cut into periods
-_STATISTICS: dict[str, Callable[[list[float]], float]] = {
-    "mean error": statistics.fmean,
-    "mean abs error": lambda errors: statistics.fmean(map(abs, errors)),
-    "max abs error": lambda errors: max(map(abs, errors)),
-}
+_DEFAULT_FOR_RADIAL = "Ne"
+
+
+class _PlotFiles(NamedTuple):
+    comparison: str | None
+    radial: str | None
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
     if options.radial and "." not in options.radial:  # in "--radial Ne" the word is no file
-        options.species, options.radial = [*options.species, options.radial], ""
-    wants_radial = options.radial is not None
-    if options.electrons and not options.species:
-        raise ValueError("--electrons needs elements, as in: atoms He-Ne --electrons 2")
-    typed = options.species or ("Ne" if wants_radial else _DEFAULT_SPECIES)
-    species = [str(one) for one in expand(typed, options.electrons)]
-    names, unit = options.functionals, energy_units()[options.unit]
-    resolve(names)
+        options.species = [*options.species, options.radial]
+        options.radial = ""
+    species = _species(options)
+    comparison = Comparison.of(resolve(options.functionals), options.xc, options.spherical)
     if options.xc is not None:
         checked_for_atoms(options.xc)
-    source = f"spherical {options.xc}" if options.xc else "spherical " * options.spherical + "Hartree-Fock"
-    title = f"{describe(names)} on {source} densities"
-    comparison, radial = options.plot, options.radial
-    if wants_radial and len(species) != 1:
-        raise ValueError(f"--radial draws one atom, but {len(species)} were named.")
-    if radial == "":
-        comparison, radial = None, comparison or f"{species[0]}_radial.png"
-    if options.per_electron and not comparison:
-        raise ValueError("--per-electron changes the comparison that --plot FILE draws, so it needs that option.")
-    for path in (comparison, radial):
-        if path is not None:
-            _plots.check_file(path)
+    files = _plot_files(options, species)
 
     def work() -> int:
-        finished: dict[str, AtomResult] = {}
+        arrived: dict[str, AtomResult] = {}
         try:
-            with _workers.executor(min(options.jobs, len(species))) as pool, _workers.progress(len(species)) as step:
-
-                def keep(result: AtomResult) -> None:
-                    finished[result.species] = result
-                    step(result.species)
-
-                atom_energies(species, names, executor=pool, progress=keep, xc=options.xc, spherical=options.spherical)
+            _compute(options, species, arrived)
         finally:  # also after Ctrl-C
-            results = [finished[one] for one in species if one in finished]
-            done = [result for result in results if result.error is None]
+            results = [arrived[one] for one in species if one in arrived]
             if results:
-                _write(options, title, results, done)
-        for result in results:
-            if result.error:
-                report(f"error: {result.species} failed: {result.error}")
-        if done and comparison:
-            _plots.comparison(done, names, unit, title, options.per_electron, comparison)
-        if done and radial:
-            atom = solve_atom(species[0], options.xc)
-            _plots.radial(atom.spherical() if options.spherical else atom, names, unit, radial)
-        return int(len(done) < len(results))
+                _write(options, comparison, results)
+        failed = [result for result in results if result.error]
+        for result in failed:
+            report(f"error: {result.species} failed: {result.error}")
+        if len(failed) < len(results):
+            _draw(options, comparison, _finished(results), files)
+        return 1 if failed else 0
 
     return work
 
 
-def _periods(done: Sequence[AtomResult], header: list[str], rows: list[list[str]]) -> list[list[list[str]]]:
-    """The rows in sections. From the fourth period on, each repeats the header."""
-    periods = [max(3, bisect.bisect_left(NOBLE_GASES, Species.parse(x.species).Z) + 1) for x in done]
-    if len(rows) <= _SCREENFUL or periods != sorted(periods):
-        return [rows]
-    groups = itertools.groupby(zip(periods, rows, strict=True), key=lambda pair: pair[0])
-    return [[header] * (k > 0) + [row for _, row in group] for k, (_, group) in enumerate(groups)]
-
-
-def _write(options: Namespace, title: str, results: Sequence[AtomResult], done: Sequence[AtomResult]) -> None:
-    form, names, unit, total = (
-        options.format,
-        options.functionals,
-        energy_units()[options.unit],
-        ["total"] * bool(options.xc),
-    )
-    compared = [(result.energies, result.exact.correlation) for result in done if result.exact]
-    exchange = [name for name, term in resolve(names).items() if term.kind == "exchange"]
-    errors = {name: [energies[name] - exact for energies, exact in compared] for name in names if name not in exchange}
-    summary = {
-        label: [function(errors[name]) if name in errors else None for name in names]
-        for label, function in _STATISTICS.items()
-        if compared
-    }
-    if form == "csv":
-        numbers = ([x.species, *map(unit.convert, [x.total] * len(total) + [*x.energies.values()])] for x in done)
-        write_csv(["species", *total, *names], numbers)
-    elif form == "json":
-        atoms = [
-            {
-                "species": x.species,
-                "energies": {name: unit.convert(energy) for name, energy in x.energies.items()},
-                "exact": unit.convert(x.exact.correlation) if x.exact else None,
-                "uncertainty": unit.convert(x.exact.uncertainty) if x.exact else None,
-                "hartree_fock": unit.convert(x.hartree_fock),
-                "total": unit.convert(x.total),
-                "error": x.error,
-            }
-            for x in results
-        ]
-        by_name = {
-            label.replace(" ", "_"): dict(zip(names, map(unit.convert, row), strict=True))
-            for label, row in summary.items()
-        }
-        write_json({"unit": unit.label, "xc": options.xc, "atoms": atoms, "statistics": by_name})
+def _species(options: Namespace) -> list[str]:
+    if options.species:
+        typed = options.species
+    elif options.electrons:
+        raise ValueError("--electrons needs elements, as in: atoms He-Ne --electrons 2")
+    elif options.radial is not None:
+        typed = _DEFAULT_FOR_RADIAL
     else:
-        rows = [
-            [
-                x.species,
-                *[unit.text(x.total, 6)] * len(total),
-                *(unit.text(e, 4) for e in (x.exact.correlation if x.exact else None, *x.energies.values())),
-            ]
-            for x in done
-        ]
-        header, blank = ["species", *total, "exact", *names], [""] * (1 + len(total))
-        footer = [[label, *blank, *(unit.text(e, 4) for e in row)] for label, row in summary.items()]
-        if exact_sum := sum(exact for _, exact in compared):
-            footer.append(
-                [
-                    "sum / exact",
-                    *blank,
-                    *(f"{1 + sum(errors[x]) / exact_sum:.2f}" if x in errors else "" for x in names),
-                ]
-            )
-        note = f"Errors are functional minus exact, over {len(compared)} of {len(done)} species." if compared else ""
-        if exchange:
-            note += f" Exchange energies ({', '.join(exchange)}) are not compared with the exact correlation."
-        sections = _periods(done, header, rows)
-        write_table(f"{title} ({unit.label})", header, *sections, footer, keys=2 - len(total), note=note.strip())
+        typed = _DEFAULT_SPECIES
+    return [str(one) for one in expand(typed, options.electrons)]
+
+
+def _plot_files(options: Namespace, species: list[str]) -> _PlotFiles:
+    if options.radial is not None and len(species) != 1:
+        raise ValueError(f"--radial draws one atom, but {len(species)} were named.")
+    if options.radial == "":  # without a file of its own, it takes that of --plot
+        files = _PlotFiles(comparison=None, radial=options.plot or f"{species[0]}_radial.png")
+    else:
+        files = _PlotFiles(comparison=options.plot, radial=options.radial)
+    if options.per_electron and not files.comparison:
+        raise ValueError("--per-electron changes the comparison that --plot FILE draws, so it needs that option.")
+    for path in files:
+        if path is not None:
+            _plots.check_file(path)
+    return files
+
+
+def _compute(options: Namespace, species: list[str], arrived: dict[str, AtomResult]) -> None:
+    """Each result goes into `arrived` at once, so that an interrupt loses none."""
+    with _workers.executor(min(options.jobs, len(species))) as pool, _workers.progress(len(species)) as step:
+
+        def keep(result: AtomResult) -> None:
+            arrived[result.species] = result
+            step(result.species)
+
+        atom_energies(
+            species, options.functionals, executor=pool, progress=keep, xc=options.xc, spherical=options.spherical
+        )
+
+
+def _finished(results: Sequence[AtomResult]) -> list[AtomResult]:
+    return [result for result in results if result.error is None]
+
+
+def _draw(options: Namespace, comparison: Comparison, results: Sequence[AtomResult], files: _PlotFiles) -> None:
+    unit = energy_units()[options.unit]
+    if files.comparison:
+        _plots.comparison(results, options.functionals, unit, comparison.title, options.per_electron, files.comparison)
+    if files.radial:
+        atom = solve_atom(results[0].species, options.xc)
+        if options.spherical:
+            atom = atom.spherical()
+        _plots.radial(atom, options.functionals, unit, files.radial)
+
+
+def _write(options: Namespace, comparison: Comparison, results: Sequence[AtomResult]) -> None:
+    unit = energy_units()[options.unit]
+    if options.format == "csv":
+        _write_csv(options, _finished(results), unit)
+    elif options.format == "json":
+        _write_json(comparison, results, unit)
+    else:
+        write_tables([comparison.table(results, unit)])
+
+
+def _write_csv(options: Namespace, results: Sequence[AtomResult], unit: Unit) -> None:
+    header = ["species"]
+    if options.xc:
+        header.append("total")
+    header += options.functionals
+    if options.exact:
+        header.append("exact")
+
+    rows = []
+    for result in results:
+        energies: list[float | None] = []
+        if options.xc:
+            energies.append(result.total)
+        energies += result.energies.values()
+        if options.exact:
+            energies.append(exact_correlation(result))
+        rows.append([result.species, *map(unit.convert, energies)])
+    write_csv(header, rows)
+
+
+def _write_json(comparison: Comparison, results: Sequence[AtomResult], unit: Unit) -> None:
+    statistics = {}
+    for statistic, values in comparison.statistics(results).items():
+        statistics[statistic.replace(" ", "_")] = {name: unit.convert(value) for name, value in values.items()}
+    atoms = [_json_record(result, unit) for result in results]
+    write_json({"unit": unit.label, "xc": comparison.xc, "atoms": atoms, "statistics": statistics})
+
+
+def _json_record(result: AtomResult, unit: Unit) -> dict[str, Any]:
+    return {
+        "species": result.species,
+        "energies": {name: unit.convert(energy) for name, energy in result.energies.items()},
+        "exact": unit.convert(exact_correlation(result)),
+        "uncertainty": unit.convert(result.exact.uncertainty) if result.exact else None,
+        "hartree_fock": unit.convert(result.hartree_fock),
+        "total": unit.convert(result.total),
+        "error": result.error,
+    }

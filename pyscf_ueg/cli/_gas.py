@@ -4,45 +4,74 @@ import itertools
 import math
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
+
+import numpy as np
 
 from .. import gas
-from .._units import energy_units
+from .._errors import unknown_name
+from .._units import Unit, energy_units
 from ._output import write_csv, write_json, write_table
 
-QUANTITIES: dict[str, tuple[str, Callable[..., Any]]] = {
-    "eps_c": ("Correlation energy per electron", gas.eps_c),
-    "v_up": ("Correlation potential of the up spins", lambda *args: gas.potential(*args)[0]),
-    "v_down": ("Correlation potential of the down spins", lambda *args: gas.potential(*args)[1]),
-    "t_c": ("Kinetic part of the correlation energy", gas.kinetic_correlation),
-    "u_c": ("Potential part of the correlation energy", gas.potential_correlation),
+_DECIMALS = 7  # in hartree
+
+
+class Quantity(NamedTuple):
+    title: str
+    function: Callable[..., np.ndarray]  # of rs, zeta and the model
+
+
+QUANTITIES = {
+    "eps_c": Quantity("Correlation energy per electron", gas.eps_c),
+    "v_up": Quantity("Correlation potential of the up spins", lambda *args: gas.potential(*args)[0]),
+    "v_down": Quantity("Correlation potential of the down spins", lambda *args: gas.potential(*args)[1]),
+    "t_c": Quantity("Kinetic part of the correlation energy", gas.kinetic_correlation),
+    "u_c": Quantity("Potential part of the correlation energy", gas.potential_correlation),
 }
+
+
+class _Line(NamedTuple):
+    rs: float
+    zeta: float
+    values: list[float]  # one for each model, in hartree
+
+    def numbers(self, unit: Unit) -> list[float]:
+        return [self.rs, self.zeta, *(value * unit.per_hartree for value in self.values)]
+
+    def cells(self, unit: Unit) -> list[str]:
+        return [f"{self.rs:.12g}", f"{self.zeta:.12g}", *(unit.text(value, _DECIMALS) for value in self.values)]
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
     points = list(itertools.product(options.rs, options.zeta))
-    title, function = QUANTITIES[options.quantity]
-    gas.eps_x(*zip(*points, strict=True))  # checks the points
+    rs, zeta = np.transpose(points)
+    gas.eps_x(rs, zeta)  # checks the points
     for model in options.models:
-        gas.eps_c([], [], model)  # checks the name
+        if gas.canonical(model) not in gas.models():  # the library's own error would advise Python
+            raise unknown_name("model", model, gas.models())
 
     def work() -> int:
-        unit, header = energy_units()[options.unit], ["rs", "zeta", *options.models]
-        columns = [function(*zip(*points, strict=True), model).tolist() for model in options.models]
-        rows = list(zip(points, zip(*columns, strict=True), strict=True))
-        if options.format == "table":
-            cells = [[*(f"{x:.12g}" for x in point), *(unit.text(x, 7) for x in values)] for point, values in rows]
-            write_table(f"{title} ({unit.label})", header, cells, keys=2)
-            return 0
-        numbers: list[list[Any]] = [[*point, *map(unit.convert, values)] for point, values in rows]
-        if options.format == "csv":
-            write_csv(header, numbers)
-        else:
-            # JSON has no infinity, which is the potential of an empty channel in some models.
-            records = [
-                {key: x if math.isfinite(x) else str(x) for key, x in zip(header, row, strict=True)} for row in numbers
-            ]
-            write_json({"quantity": options.quantity, "unit": unit.label, "points": records})
+        function = QUANTITIES[options.quantity].function
+        values = np.transpose([function(rs, zeta, model) for model in options.models])  # (point, model)
+        _write(options, [_Line(*point, own) for point, own in zip(points, values.tolist(), strict=True)])
         return 0
 
     return work
+
+
+def _write(options: Namespace, lines: list[_Line]) -> None:
+    unit = energy_units()[options.unit]
+    header = ["rs", "zeta", *options.models]
+    if options.format == "csv":
+        write_csv(header, [line.numbers(unit) for line in lines])
+    elif options.format == "json":
+        records = [dict(zip(header, map(_for_json, line.numbers(unit)), strict=True)) for line in lines]
+        write_json({"quantity": options.quantity, "unit": unit.label, "points": records})
+    else:
+        title = f"{QUANTITIES[options.quantity].title} ({unit.label})"
+        write_table(title, header, [line.cells(unit) for line in lines], keys=2)
+
+
+def _for_json(number: float) -> float | str:
+    """JSON has no infinity, which is the potential of an empty channel in some models."""
+    return number if math.isfinite(number) else str(number)

@@ -6,15 +6,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from .._tables import Row, Table, printable, write_tables
 
-
-def printable(text: str) -> str:
-    """Without the characters that a terminal would obey, or could not encode."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+_FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def report(message: str) -> None:
@@ -23,7 +17,9 @@ def report(message: str) -> None:
 
 def csv_text(text: str) -> str:
     """For text from a file or its name: a spreadsheet would run it if it began like a formula."""
-    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
+    if text.lstrip().startswith(_FORMULA_SIGNS):
+        return "'" + printable(text)
+    return printable(text)
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -35,39 +31,6 @@ def write_json(data: Any) -> None:
 
 
 def write_table(
-    title: str,
-    header: Sequence[str],
-    *sections: Sequence[Sequence[str]],
-    keys: int = 1,
-    note: str = "",
-    prose: bool = False,
+    title: str, header: Row, *sections: Sequence[Row], keys: int = 1, note: str = "", prose: bool = False
 ) -> None:
-    """Columns that do not fit continue in a further table, after the first `keys` again. Only prose wraps."""
-    console = Console(highlight=False, markup=False, emoji=False)
-    sections = tuple([[printable(cell) for cell in row] for row in rows] for rows in sections)
-    widths = [
-        2 + max(map(len, column)) for column in zip(header, *(row for rows in sections for row in rows), strict=True)
-    ]
-    pages: list[list[int]] = [[]]
-    for column in range(keys, len(header)):
-        if pages[-1] and not prose and sum(widths[i] for i in (*range(keys), *pages[-1], column)) > console.width:
-            pages.append([])
-        pages[-1].append(column)
-    console.print(printable(title), style="bold")
-    for page in pages:
-        columns = [*range(keys), *page]
-        table = Table(box=box.HORIZONTALS, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
-        for i in columns:
-            wraps = prose and i == columns[-1]
-            table.add_column(
-                header[i], justify="left" if prose or i == 0 else "right", no_wrap=not wraps, overflow="fold"
-            )
-        for rows in sections:
-            for row in rows:
-                table.add_row(*(Text(row[i]) for i in columns))
-            table.add_section()
-        console.print()
-        console.print(table)
-    if note:
-        console.print()
-        console.print(note)
+    write_tables([Table(title, header, sections, key_columns=keys, note=note, is_prose=prose)])

@@ -1,22 +1,30 @@
 """The figures of the command."""
 
+from __future__ import annotations
+
 import importlib.util
 import itertools
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._tables import printable
 from .._units import Unit
-from ..radial import NOBLE_GASES, Species
-from ..systems import Assessment, AtomResult, RadialAtom, radial_profile
-from ._output import printable, report
+from ..radial import NOBLE_GASES, RadialAtom, Species
+from ..systems.atoms import AtomResult, exact_correlation, radial_profile
+from ..systems.reactions import Assessment, ReactionResult, finished_reactions
+from ._output import report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _MARKERS = "osD^v<>PX"
 _MOST_LABELS = 24  # species named along the axis
+_MOST_LETTERS = 60  # of all those names together, before they are slanted
 _MOST_REACTIONS = 40
 
 
@@ -26,23 +34,25 @@ def check_file(path: str) -> None:
     file = Path(path)
     if file.suffix.lower() not in _FORMATS:
         raise ValueError(f"The plot's name must end in one of {', '.join(_FORMATS)}; got {path!r}.")
-    if file.is_dir() or not file.parent.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):
+    is_writable = os.access(file if file.exists() else file.parent, os.W_OK)
+    if file.is_dir() or not file.parent.is_dir() or not is_writable:
         raise ValueError(f"Cannot write {path}: it must be a file in a folder that exists and is writable.")
 
 
-def _two_panels(width: float, **options: Any) -> Any:
+def _two_panels(width: float, height_ratios: tuple[int, int]) -> Sequence[Axes]:
     from matplotlib.figure import Figure
 
-    panels = Figure(figsize=(width, 6.5), layout="constrained").subplots(2, sharex=True, **options)
-    for panel in panels:
+    figure = Figure(figsize=(width, 6.5), layout="constrained")
+    figure.subplots(2, sharex=True, height_ratios=height_ratios)
+    for panel in figure.axes:
         panel.axhline(0, color="0.6", linewidth=0.8)
         panel.grid(alpha=0.25)
-    return panels
+    return figure.axes
 
 
-def _save(panel: Any, path: str, title: str | None = None) -> None:
+def _save(panel: Axes, path: str, title: str | None = None) -> None:
     panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, title=title)
-    panel.figure.savefig(path, dpi=150)
+    panel.figure.savefig(path, dpi=150)  # type: ignore[union-attr]  # it is no subfigure
     report(f"wrote {path}")
 
 
@@ -50,43 +60,69 @@ def comparison(
     results: Sequence[AtomResult], names: Sequence[str], unit: Unit, title: str, per_electron: bool, path: str
 ) -> None:
     """Ma and Brueckner's figure 6, and below it the errors on a scale that separates the good functionals."""
-    top, bottom = _two_panels(9, height_ratios=(3, 2))
-    against_z = per_electron or len(results) > _MOST_LABELS
-    results = sorted(results, key=lambda x: Species.parse(x.species)) if against_z else results
+    is_crowded = len(results) > _MOST_LABELS
+    against_z = per_electron or is_crowded
+    if against_z:
+        results = sorted(results, key=lambda result: Species.parse(result.species))
     species = [Species.parse(result.species) for result in results]
-    x = [one.Z for one in species] if against_z else list(map(str, species))
-    scale = unit.per_hartree / np.array([one.electrons if per_electron else 1 for one in species])
-    exact = np.array([result.exact.correlation if result.exact else np.nan for result in results]) * scale
-    size = 4 if len(results) <= _MOST_LABELS else 2
-    top.plot(x, -exact, "k*", markersize=4 + 1.5 * size, label="exact", zorder=3)
-    curves = [np.array([result.energies[name] for result in results]) * scale for name in names]
-    for name, energies, marker in zip(names, curves, itertools.cycle(_MARKERS)):
-        top.plot(x, -energies, marker=marker, markersize=size, linewidth=1, label=name)
-        bottom.plot(x, exact - energies, marker=marker, markersize=4, linewidth=1)
-    if np.max(curves) > (highest := -np.min(curves)) > 0:  # the bare gradient term would flatten the rest
-        top.set_ylim(-0.5 * highest, 1.08 * np.nanmax([highest, *-exact]))
+    x = [one.Z for one in species] if against_z else [str(one) for one in species]
+
+    scale = np.full(len(species), -unit.per_hartree)  # the paper draws -E_c
+    if per_electron:
+        scale /= [one.electrons for one in species]
+    exact = scale * np.array([exact_correlation(result) for result in results], dtype=float)  # None becomes NaN
+    curves = scale * np.array([[result.energies[name] for result in results] for name in names])
+
+    top, bottom = _two_panels(9, height_ratios=(3, 2))
+    size = 2 if is_crowded else 4
+    top.plot(x, exact, "k*", markersize=4 + 1.5 * size, label="exact", zorder=3)
+    for name, curve, marker in zip(names, curves, itertools.cycle(_MARKERS)):
+        top.plot(x, curve, marker=marker, markersize=size, linewidth=1, label=name)
+        bottom.plot(x, curve - exact, marker=marker, markersize=4, linewidth=1)
+    highest = curves.max()
+    if -curves.min() > highest > 0:  # the bare gradient term would flatten the rest
+        top.set_ylim(-0.5 * highest, 1.08 * np.nanmax([highest, *exact]))
+
     quantity = "$-E_c/N$" if per_electron else "$-E_c$"
     top.set(title=title, ylabel=f"{quantity} ({unit.label})")
-    bottom.set_yscale("symlog", linthresh=10 ** round(np.log10((1e-3 if per_electron else 1e-2) * unit.per_hartree)))
+    bottom.set_ylabel(f"error in {quantity} ({unit.label})")
+    linear_range = (1e-3 if per_electron else 1e-2) * unit.per_hartree
+    bottom.set_yscale("symlog", linthresh=10 ** round(np.log10(linear_range)))
     bottom.yaxis.set_major_formatter("{x:g}")
-    bottom.set(xlabel="nuclear charge $Z$" if against_z else "species", ylabel=f"error in {quantity} ({unit.label})")
     if against_z:
-        nobles = [Z for Z in NOBLE_GASES if species[0].Z <= Z <= species[-1].Z]
-        ticks = nobles if len(nobles) > 3 else sorted({one.Z for one in species})[:: 1 + len(species) // _MOST_LABELS]
-        bottom.set_xticks(ticks, [f"{Z}\n{Species(Z)}" for Z in ticks])
-    elif max(len(str(one)) for one in species) * len(species) > 60:
-        bottom.tick_params(axis="x", labelrotation=60)
+        _label_with_z(bottom, species)
+    else:
+        _label_with_names(bottom, species)
     if np.isnan(exact).all():
         bottom.text(0.5, 0.7, "no exact energies for these species", ha="center", transform=bottom.transAxes)
     _save(top, path)
 
 
+def _label_with_z(panel: Axes, species: Sequence[Species]) -> None:
+    """The noble gases, or every few elements if the range holds too few of those."""
+    charges = sorted({one.Z for one in species})
+    ticks = [Z for Z in NOBLE_GASES if charges[0] <= Z <= charges[-1]]
+    if len(ticks) <= 3:
+        step = 1 + len(species) // _MOST_LABELS
+        ticks = charges[::step]
+    panel.set_xticks(ticks, [f"{Z}\n{Species(Z)}" for Z in ticks])
+    panel.set_xlabel("nuclear charge $Z$")
+
+
+def _label_with_names(panel: Axes, species: Sequence[Species]) -> None:
+    longest = max(len(str(one)) for one in species)
+    if longest * len(species) > _MOST_LETTERS:
+        panel.tick_params(axis="x", labelrotation=60)
+    panel.set_xlabel("species")
+
+
 def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> None:
     """Ma and Brueckner's figure 7. On the logarithmic axis, r times an integrand keeps areas true."""
-    top, bottom = _two_panels(8, height_ratios=(2, 1))
     Z, charge = Species.parse(atom.species)
-    profile = radial_profile(atom, names, np.geomspace(0.02 / Z, 15 / max(1, charge) ** 0.5, 400))
-    r = profile.r
+    r = np.geomspace(0.02 / Z, 15 / max(1, charge) ** 0.5, 400)
+    profile = radial_profile(atom, names, r)
+
+    top, bottom = _two_panels(8, height_ratios=(2, 1))
     for name, integrand in profile.energies.items():
         top.plot(r, r * integrand * unit.per_hartree, label=name)
     top.set(title=f"Where the correlation energy of {atom.species} arises", ylabel=rf"$dE_c\,/\,d\ln r$ ({unit.label})")
@@ -96,27 +132,35 @@ def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> Non
 
 
 def reaction_errors(result: Assessment, method: str, path: str) -> None:
-    """A row for each reaction, or for many a row for each set and string, with a bar over the middle half."""
+    """A row for each reaction. For many, a row for each set and string, with a bar over the middle half."""
     from matplotlib.figure import Figure
 
-    whole = result._finished()
-    errors = np.array([[x.energies[xc] - x.reference for xc in result.xc] for x in whole])
-    sets = np.array([x.set for x in whole])
-    many = len(whole) > _MOST_REACTIONS
-    labels = list(dict.fromkeys(sets.tolist())) if many else [x.label for x in whole]
-    row_height = 0.3 * len(result.xc) if many else 0.26
+    reactions = finished_reactions(result)
+    in_groups = len(reactions) > _MOST_REACTIONS
+    groups: dict[str, list[ReactionResult]] = {}
+    for reaction in reactions:
+        groups.setdefault(reaction.set, []).append(reaction)
+    if in_groups:
+        labels = list(groups)
+        row_height, spread = 0.3 * len(result.xc), 0.8
+    else:
+        labels = [reaction.label for reaction in reactions]
+        row_height, spread = 0.26, 0.4
+
     axes = Figure(figsize=(9, 2 + row_height * len(labels)), layout="constrained").subplots()
     axes.axvline(0, color="0.4", linewidth=0.8)
     for k, (xc, statistics) in enumerate(result.statistics().items()):
-        rows = np.arange(len(labels)) + (k - (len(result.xc) - 1) / 2) * (0.8 if many else 0.4) / len(result.xc)
-        style: dict[str, Any] = {"color": f"C{k}", "label": f"{xc} ({statistics.mean_abs:.3g})"}
-        for row, label in zip(rows, labels, strict=True) if many else ():
-            own = errors[sets == label, k]
-            axes.plot(own, np.full_like(own, row), "|", color=f"C{k}", alpha=0.4)
-            axes.plot(np.percentile(own, [25, 75]), [row, row], linewidth=5, **style)
-            style["label"] = None
-        if not many:
-            axes.plot(errors[:, k], rows, _MARKERS[k % len(_MARKERS)], markersize=5, **style)
+        offset = spread * ((k + 0.5) / len(result.xc) - 0.5)  # so that the strings lie side by side in a row
+        rows = np.arange(len(labels)) + offset
+        colour = f"C{k}"
+        if in_groups:
+            for row, group in zip(rows, groups.values(), strict=True):
+                errors = _errors(group, xc)
+                axes.plot(errors, np.full_like(errors, row), "|", color=colour, alpha=0.4)
+                (line,) = axes.plot(np.percentile(errors, [25, 75]), [row, row], linewidth=5, color=colour)
+        else:
+            (line,) = axes.plot(_errors(reactions, xc), rows, _MARKERS[k % len(_MARKERS)], markersize=5, color=colour)
+        line.set_label(f"{xc} ({statistics.mean_abs:.3g})")
     axes.set_yticks(range(len(labels)), [printable(label)[-40:] for label in labels], parse_math=False)
     axes.set(
         ylim=(len(labels) - 0.5, -0.5),
@@ -125,3 +169,7 @@ def reaction_errors(result: Assessment, method: str, path: str) -> None:
     )
     axes.grid(alpha=0.25)
     _save(axes, path, "mean abs error")
+
+
+def _errors(reactions: Sequence[ReactionResult], xc: str) -> np.ndarray:
+    return np.array([reaction.energies[xc] - reaction.reference for reaction in reactions])

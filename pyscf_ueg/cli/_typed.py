@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from .._defaults import SETS
 
-_LISTS = ("--functionals", "--models", "--rs", "--zeta")
+_OF_GAS = ("--models", "--rs", "--zeta")  # that command has no other words
+_LISTS = ("--functionals", *_OF_GAS)
 _STRINGS = ("--xc", "--density")
 
 
@@ -41,17 +42,23 @@ def charge(text: str) -> int:
 def multiplicity(text: str) -> int:
     from ..systems.files import MULTIPLICITIES
 
-    return MULTIPLICITIES.index(text.lower()) + 1 if text.lower() in MULTIPLICITIES else positive(text)
+    if text.lower() in MULTIPLICITIES:
+        return MULTIPLICITIES.index(text.lower()) + 1
+    return positive(text)
 
 
 def rejoined(arguments: Sequence[str]) -> list[str]:
     """Puts together what the shell has split: "--functionals PW, LYP", "--zeta -1. 0" and "--xc b88, ueg_mb"."""
     result: list[str] = []
-    for word in (word.replace("\N{MINUS SIGN}", "-") if re.match(r".\.?\d", word) else word for word in arguments):
-        option, given, value = result[-1].partition("=") if result else ("", "", "")
-        if option not in (*_LISTS, *_STRINGS) or re.match("-(?!\\.?\\d)", word):
+    for word in arguments:
+        if re.match(r".\.?\d", word):  # a number
+            word = word.replace("\N{MINUS SIGN}", "-")
+        previous = result[-1] if result else ""
+        option, has_value, value = previous.partition("=")
+        is_option = re.match(r"-(?!\.?\d)", word)
+        if is_option or option not in (*_LISTS, *_STRINGS):
             result.append(word)
-        elif not given:
+        elif not has_value:
             result[-1] += f"={word}"
         elif _continues(option, value, word):
             result[-1] += f" {word}"
@@ -61,16 +68,22 @@ def rejoined(arguments: Sequence[str]) -> list[str]:
 
 
 def _continues(option: str, value: str, word: str) -> bool:
-    if option in ("--rs", "--zeta", "--models"):
+    """Whether the word belongs to the option's value, and is no file, set or species."""
+    if option in _OF_GAS:
         return True
     if os.path.isfile(word) or re.search(r"/|\.[a-z]+$", word, re.IGNORECASE):
         return False
     if option in _STRINGS:
-        return (value.endswith(",") or word.startswith(",")) and word.lower() not in SETS
+        is_set = word.lower().partition(",")[0] in SETS
+        return (value.endswith(",") or word.startswith(",")) and not is_set
+    return not _is_species(word)
+
+
+def _is_species(word: str) -> bool:
     from ..radial import expand
 
     try:
         expand(word)
     except ValueError:
-        return not re.search(r"[+-]$", word)  # an impossible ion is still no functional
-    return False
+        return word.endswith(("+", "-"))  # an impossible ion is still no functional
+    return True

@@ -2,15 +2,26 @@
 
 from .._old_paths import keep_old_paths
 from ..radial import Level, RadialAtom, solve_atom
-from .atoms import AtomResult, ExactEnergy, RadialProfile, atom, atom_energies, exact_energy, radial_profile
+from ._statistics import Errors
+from .atoms import (
+    AtomResult,
+    AtomResults,
+    ExactEnergy,
+    RadialProfile,
+    atom,
+    atom_energies,
+    exact_energy,
+    radial_profile,
+)
 from .densities import GridDensity, correlation_energy, grid_density
 from .files import Wavefunction, read_wavefunction, read_xyz
 from .molecules import read_molecule
-from .reactions import Assessment, Errors, ReactionResult, assess
+from .reactions import Assessment, ReactionResult, assess
 
 __all__ = [
     "Assessment",
     "AtomResult",
+    "AtomResults",
     "Errors",
     "ExactEnergy",
     "GridDensity",

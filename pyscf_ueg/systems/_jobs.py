@@ -15,7 +15,8 @@ def outcomes(
 ) -> Iterator[tuple[Key, Result | str]]:
     """Each job's result as it arrives, or the reason why it failed."""
     if executor is None:
-        yield from ((key, _attempt(functools.partial(compute, job))) for key, job in jobs.items())
+        for key, job in jobs.items():
+            yield key, _attempt(functools.partial(compute, job))
         return
     futures = {executor.submit(compute, job): key for key, job in jobs.items()}
     try:

@@ -59,3 +59,10 @@ def test_no_more_processes_than_runs(command, monkeypatch):
     asked, executor = [], _workers.executor
     monkeypatch.setattr(_workers, "executor", lambda jobs: asked.append(jobs) or executor(1))
     assert (command(f"{ASSESS} --jobs 8")[0], asked) == (0, [2])
+
+
+@pytest.mark.parametrize("sets", ["ae6,bh6", "ae6, bh6", "'AE6 bh6'", "--xc b88, ae6,bh6"])
+def test_commas_separate_sets(command, monkeypatch, sets):
+    monkeypatch.setattr("pyscf_ueg.systems.reactions.Plan.run", lambda *_: None)
+    _, out, _ = command(f"assess {sets} --basis sto-3g --format json")
+    assert list(json.loads(out)["statistics"]) == ["ae6", "bh6"]

@@ -238,3 +238,23 @@ def test_the_radial_plot_shows_the_density_that_was_asked_for(command, monkeypat
     drawn = []
     monkeypatch.setattr("pyscf_ueg.cli._plots.radial", lambda atom, *_: drawn.append(atom.xc))
     assert (command("atoms He --xc pbe --radial")[0], drawn) == (0, ["pbe"])
+
+
+def test_the_exact_energy_is_a_last_column_on_request(command):
+    header, helium, ion = csv.reader(command("atoms He Be+ --functionals pw --format csv --exact")[1].splitlines())
+    assert (header, ion[-1]) == (["species", "pw", "exact"], "")
+    assert float(helium[-1]) == pytest.approx(-0.042044, abs=1e-6)  # Chakravorty et al.
+
+
+@pytest.mark.parametrize("name", ["b3lyp", "mine"])
+def test_each_name_is_suggested_once(command, name):
+    suggested = command(f"atoms He --functionals {name}")[2].partition("Did you mean ")[2].partition("?")[0]
+    names = suggested.split(" or ")
+    assert suggested
+    assert len(names) == len(set(names))
+
+
+def test_the_messages_of_gas_fit_the_command(command):
+    _, _, err = command("gas --models pbe")
+    assert ("Valid choices: vwn_1" in err, "pyscf_ueg." in err) == (True, False)
+    assert "t_c: kinetic part" in " ".join(command("gas --help")[1].split())

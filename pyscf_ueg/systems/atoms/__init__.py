@@ -1,8 +1,22 @@
 """Compares the correlation energies of atoms with exact ones."""
 
+from ._comparison import Comparison
 from ._gaussian import atom
 from ._profile import RadialProfile, radial_profile
 from ._reference import ExactEnergy, exact_energy
-from ._sweep import AtomResult, atom_energies
+from ._result import AtomResult, exact_correlation
+from ._results import AtomResults
+from ._sweep import atom_energies
 
-__all__ = ["AtomResult", "ExactEnergy", "RadialProfile", "atom", "atom_energies", "exact_energy", "radial_profile"]
+__all__ = [
+    "AtomResult",
+    "AtomResults",
+    "Comparison",
+    "ExactEnergy",
+    "RadialProfile",
+    "atom",
+    "atom_energies",
+    "exact_correlation",
+    "exact_energy",
+    "radial_profile",
+]

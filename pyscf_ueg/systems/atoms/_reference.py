@@ -1,5 +1,7 @@
 """Published exact energies of atoms. The data file names the sources."""
 
+from __future__ import annotations
+
 import csv
 import functools
 from importlib import resources
@@ -9,7 +11,17 @@ from ...radial import Species
 
 
 class ExactEnergy(NamedTuple):
-    """Non-relativistic energies in hartree. `uncertainty` is from rounding or a series, or None if unknown."""
+    """The published non-relativistic energies of an atom or ion.
+
+    Attributes
+    ----------
+    total : float
+        The exact energy, in hartree.
+    hartree_fock : float
+        The Hartree-Fock limit, in hartree.
+    uncertainty : float or None
+        That of `total`, from rounding or from cutting a series, in hartree. It is None if the source states none.
+    """
 
     total: float
     hartree_fock: float
@@ -17,18 +29,31 @@ class ExactEnergy(NamedTuple):
 
     @property
     def correlation(self) -> float:
+        """The total less the Hartree-Fock limit, in hartree."""
         return round(self.total - self.hartree_fock, 9)  # the data have nine decimals at most
 
 
 @functools.cache
 def _table() -> dict[str, ExactEnergy]:
     lines = (resources.files(__package__) / "exact_energies.csv").read_text(encoding="utf-8").splitlines()
-    _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
-    return {
-        atom: ExactEnergy(float(total), float(hf), float(error) if error else None) for atom, total, hf, error in rows
-    }
+    _header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    table = {}
+    for species, total, hartree_fock, uncertainty in rows:
+        table[species] = ExactEnergy(float(total), float(hartree_fock), float(uncertainty) if uncertainty else None)
+    return table
 
 
 def exact_energy(species: str) -> ExactEnergy | None:
-    """For H-Ar, eleven heavier closed shells and the two-electron ions. Otherwise None."""
+    """The published exact energy of an atom or ion.
+
+    Parameters
+    ----------
+    species : str
+        Such as "Ne" or "Li+".
+
+    Returns
+    -------
+    ExactEnergy or None
+        In hartree. We have H to Ar, eleven heavier closed shells, and the two-electron ions. For others it is None.
+    """
     return _table().get(str(Species.parse(species)))

@@ -1,56 +1,19 @@
 """Correlation energies of many atoms, here or on any executor."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from typing import NamedTuple
 
 from ...plugin import CheckedXC
 from ...radial import Species, checked_for_atoms, expand, solve
 from .._jobs import outcomes
-from .._records import WithExtras
-from ..densities import Names, Term, density_of, integrate, resolve
-from ._reference import ExactEnergy, exact_energy
-
-
-class _AtomFields(NamedTuple):
-    species: str
-    energies: dict[str, float]
-    hartree_fock: float | None
-    exact: ExactEnergy | None
-    error: str | None = None
-
-
-class AtomResult(WithExtras, _AtomFields):
-    """Energies in hartree. If the atom failed, `error` says why and `energies` is empty."""
-
-    def __new__(
-        cls,
-        species: str,
-        energies: dict[str, float],
-        hartree_fock: float | None,
-        exact: ExactEnergy | None,
-        error: str | None = None,
-        *,
-        total: float | None = None,
-    ) -> "AtomResult":
-        result = super().__new__(cls, species, energies, hartree_fock, exact, error)
-        if total is not None:
-            vars(result)["total"] = total
-        return result
-
-    @property
-    def total(self) -> float | None:
-        """The self-consistent energy: that of Hartree-Fock, or with an xc string that of Kohn-Sham."""
-        return vars(self).get("total", self.hartree_fock)
-
-
-def _compute(species: Species, terms: dict[str, Term], xc: CheckedXC | None, spherical: bool) -> AtomResult:
-    atom = solve(species, xc)
-    energies = integrate(density_of(atom.spherical() if spherical else atom), terms)
-    if xc is None:
-        return AtomResult(atom.species, energies, atom.energy, exact_energy(atom.species))
-    return AtomResult(atom.species, energies, None, exact_energy(atom.species), total=atom.energy)
+from ..densities import Integrand, Names, density_of, integrate, resolve
+from ._comparison import Comparison
+from ._reference import exact_energy
+from ._result import AtomResult
+from ._results import AtomResults
 
 
 def atom_energies(
@@ -62,22 +25,63 @@ def atom_energies(
     xc: str | None = None,
     spherical: bool = False,
     electrons: int | None = None,
-) -> list[AtomResult]:
-    """Correlation energies on the Hartree-Fock densities of species such as "He-Ar Kr Li+", in that order.
+) -> AtomResults:
+    """The correlation energies of atoms and ions, on the densities of the radial solver.
 
-    With `xc` the densities are those of spherical Kohn-Sham. `spherical` averages those of Hartree-Fock over
-    directions. `electrons` turns each element into its ion with that many.
-    Bad names fail before any work starts. An atom that fails later is reported in its result, and the others
-    are kept. `progress` is called with each result as it arrives.
+    Bad names fail before any work starts. An atom that fails later is reported in its result, and the others are kept.
+
+    Parameters
+    ----------
+    species : str or list of str
+        Atoms, ions and ranges from H to Og, such as "He-Ar Kr Li+". Commas or blanks separate them.
+    names : str or Functional, or a list of them
+        The functionals, as in `correlation_energy`.
+    executor : concurrent.futures.Executor, optional
+        Spreads the atoms over its workers.
+    progress : callable, optional
+        Is called with each `AtomResult` as it arrives.
+    xc : str, optional
+        An xc string for spherical Kohn-Sham densities. By default the densities are those of Hartree-Fock.
+    spherical : bool
+        Whether to average the Hartree-Fock density of an open shell over directions.
+    electrons : int, optional
+        Turns each element into its ion with this many electrons.
+
+    Returns
+    -------
+    AtomResults
+        A list with one `AtomResult` for each species, in the given order. Energies are in hartree.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import systems
+    >>> for result in systems.atom_energies("He, Ne", "pw, pbe"):
+    ...     print(result.species, round(result.energies["pbe"], 3), round(result.exact.correlation, 3))
+    He -0.042 -0.042
+    Ne -0.351 -0.39
     """
     chosen = {str(one): one for one in expand(species, electrons)}
     checked = None if xc is None else checked_for_atoms(xc)
-    compute = functools.partial(_compute, terms=resolve(names), xc=checked, spherical=spherical)
+    integrands = resolve(names)
+    compute = functools.partial(_compute, integrands=integrands, xc=checked, spherical=spherical)
+
     results: dict[str, AtomResult] = {}
     for label, outcome in outcomes(compute, chosen, executor):
-        results[label] = (
-            AtomResult(label, {}, None, exact_energy(label), outcome) if isinstance(outcome, str) else outcome
-        )
+        if isinstance(outcome, str):
+            results[label] = AtomResult(label, {}, None, exact_energy(label), error=outcome)
+        else:
+            results[label] = outcome
         if progress:
             progress(results[label])
-    return [results[label] for label in chosen]
+    return AtomResults([results[label] for label in chosen], _comparison=Comparison.of(integrands, xc, spherical))
+
+
+def _compute(species: Species, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> AtomResult:
+    atom = solve(species, xc)
+    if spherical:
+        atom = atom.spherical()
+    energies = integrate(density_of(atom), integrands)
+    exact = exact_energy(atom.species)
+    if xc is None:
+        return AtomResult(atom.species, energies, atom.energy, exact)
+    return AtomResult(atom.species, energies, None, exact, total=atom.energy)

@@ -52,6 +52,20 @@ def assess(
     return plan.result()
 
 
+def _set_names(sets: File | Iterable[File]) -> list[str]:
+    """Commas or blanks separate the sets in a string, unless it is the name of a file."""
+    if isinstance(sets, str | os.PathLike):
+        sets = [sets]
+    names = []
+    for item in sets:
+        words = item.replace(",", " ").split() if isinstance(item, str) else []
+        if words and not os.path.isfile(item) and any(word.lower() in SETS or os.path.isfile(word) for word in words):
+            names += words
+        else:
+            names.append(os.fspath(item))
+    return [name.lower() if name.lower() in SETS else name for name in names]
+
+
 class Plan:
     """The checked input, and the runs that are still to do."""
 
@@ -74,8 +88,8 @@ class Plan:
         self._density = None if density is None else CheckedXC(density)
         self._species: dict[str, tuple[str, Any]] = {}  # by identity: a name, and the molecule
         self._sets: dict[str, list[Reaction]] = {}  # with identities for species, and references in hartree
-        for name in [os.fspath(sets)] if isinstance(sets, str | os.PathLike) else [os.fspath(x) for x in sets]:
-            self._add_set(name.lower() if name.lower() in SETS else name, basis, geometries)
+        for name in _set_names(sets):
+            self._add_set(name, basis, geometries)
         if not self._sets or not self._strings:
             raise ValueError("Name at least one set and one xc string.")
         for string in (*self._strings, self._density or self._strings[0]):

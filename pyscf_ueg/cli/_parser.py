@@ -1,0 +1,182 @@
+"""The command's arguments, and its help."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._defaults import BASIS
+from .._units import energy_units
+from .._version import __version__
+from . import _typed
+from ._gas import QUANTITIES
+from ._output import report
+
+_BAD_INPUT = 2  # the exit status
+_FUNCTIONALS = "pw,gea,mb68,mb,mb_fit,pbe"
+_STYLE: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+_SUMMARIES = {
+    "atoms": "compare functionals with the exact energies of atoms",
+    "molecule": "correlation energies of a molecule in an XYZ or wavefunction file",
+    "assess": "test xc strings on sets of reaction energies",
+    "gas": "tabulate the uniform electron gas",
+    "list": "list the functionals",
+}
+_EXAMPLES = {
+    "atoms": """
+  pyscf-ueg atoms He-Ar Kr Li+ F- --functionals pw,mb,pbe,lyp
+  pyscf-ueg atoms H-Og --plot atoms.png --per-electron --format csv > atoms.csv
+  pyscf-ueg atoms He-Ca --electrons 2
+  pyscf-ueg atoms Ne Fe --xc b88,ueg_mb
+  pyscf-ueg atoms Ne --radial --plot neon.png""",
+    "molecule": """
+  pyscf-ueg molecule water.xyz --basis cc-pvtz
+  pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb
+  pyscf-ueg molecule job.fchk --density scf""",
+    "assess": """
+  pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
+  pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl""",
+    "gas": """
+  pyscf-ueg gas --rs 1 2 5 --zeta 0 1 --models pw,vwn5,rpa""",
+    "list": """
+  pyscf-ueg list""",
+}
+_POSITIONAL_LISTS = {"atoms": "species", "assess": "sets"}
+
+
+def refuse(message: str) -> NoReturn:
+    report(f"error: {message}")
+    sys.exit(_BAD_INPUT)
+
+
+def read_options(arguments: Sequence[str]) -> argparse.Namespace:
+    options, rest = _parser().parse_known_args(_typed.rejoined(arguments or ["atoms"]))
+    list_name = _POSITIONAL_LISTS.get(options.command)
+    has_unknown_option = any(word.startswith("-") for word in rest)
+    if not options.command or has_unknown_option or (rest and not list_name):
+        refuse(f"unrecognized arguments: {' '.join(rest)}")
+    if list_name:  # its items may stand on both sides of an option
+        setattr(options, list_name, [*getattr(options, list_name), *rest])
+    return options
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        refuse(message)
+
+
+class _Extend(argparse.Action):
+    """An option that may be repeated. The first use replaces the default."""
+
+    def __call__(self, parser: Any, options: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        before = getattr(options, self.dest)
+        if before is not self.default:
+            values = [*before, *values]
+        if self.type is _typed.words:  # a name counts once, but a number may be repeated
+            values = list(dict.fromkeys(values))
+        setattr(options, self.dest, values)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="pyscf-ueg",
+        description="Correlation energies from the electron gas, for atoms, molecules and the gas.\n"
+        "Without a command it compares a few light atoms.",
+        epilog="examples:" + "".join(_EXAMPLES.values()),
+        **_STYLE,
+    )
+    parser.add_argument("--version", action="version", version=f"pyscf-ueg {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = {}
+    for name, summary in _SUMMARIES.items():
+        epilog = "examples:" + _EXAMPLES[name]
+        commands[name] = subparsers.add_parser(name, help=summary, description=summary, epilog=epilog, **_STYLE)
+        commands[name].add_argument("--format", type=str.lower, choices=("table", "csv", "json"), default="table")
+    _add_atoms(commands["atoms"])
+    _add_molecule(commands["molecule"])
+    _add_assess(commands["assess"])
+    _add_gas(commands["gas"])
+    return parser
+
+
+def _add_unit(command: argparse.ArgumentParser, default: str = "hartree") -> None:
+    labels = ", ".join(dict.fromkeys(unit.label for unit in energy_units().values()))
+    command.add_argument(
+        "--unit",
+        type=str.lower,
+        choices=energy_units(),
+        default=default,
+        metavar="UNIT",
+        help=f"{labels} (default: {default})",
+    )
+
+
+def _add_functionals(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--functionals",
+        type=_typed.words,
+        action=_Extend,
+        default=_FUNCTIONALS,
+        metavar="A,B",
+        help="ours, or Libxc's correlation functionals (default: %(default)s)",
+    )
+
+
+def _add_atoms(command: argparse.ArgumentParser) -> None:
+    _add_unit(command)
+    _add_functionals(command)
+    add = command.add_argument
+    add("species", nargs="*", help="atoms, ions and ranges from H to Og (default: He Li Be N Ne)")
+    add("--xc", help="use spherical Kohn-Sham densities with this xc string, and show the total energies")
+    add("--spherical", action="store_true", help="average the Hartree-Fock densities of open shells over directions")
+    add("--electrons", type=_typed.positive, metavar="N", help="take each element's ion with N electrons")
+    add("--exact", action="store_true", help="add the exact correlation energy to CSV; the other formats have it")
+    add("--per-electron", action="store_true", help="plot the energy per electron against Z")
+    add("--plot", metavar="FILE", help="draw the comparison into a PNG, PDF or SVG file")
+    add("--radial", nargs="?", const="", metavar="FILE", help="draw one atom's integrands, into FILE or that of --plot")
+    add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the atoms over")
+
+
+def _add_molecule(command: argparse.ArgumentParser) -> None:
+    _add_unit(command)
+    _add_functionals(command)
+    add = command.add_argument
+    add("file", help="an XYZ file with one geometry, or a Molden, fchk or wfx file, which needs no SCF")
+    add("--density", type=str.lower, help="that of a wavefunction file: correlated (default, if it has one) or scf")
+    add("--basis", help=f"the name of a basis set (default: {BASIS})")
+    add("--charge", type=_typed.charge, help="default: the file's, or 0")
+    add("--spin", type=int, help="unpaired electrons, 2S (default: the file's, a lone atom's, or the lowest)")
+    add("--multiplicity", type=_typed.multiplicity, help="2S + 1, in place of --spin")
+    add("--length-unit", metavar="UNIT", help="angstrom, bohr, nm or pm (default: the file's, or angstrom)")
+    add("--xc", help="run Kohn-Sham with this xc string instead of Hartree-Fock")
+
+
+def _add_assess(command: argparse.ArgumentParser) -> None:
+    _add_unit(command, default="kcal/mol")
+    add = command.add_argument
+    add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB")
+    add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
+    add("--basis", default=BASIS, help="the name of a basis set (default: %(default)s)")
+    add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
+    add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
+    add("--reference-unit", default="kcal/mol", metavar="UNIT", help="that of a CSV file (default: %(default)s)")
+    add("--store", metavar="FILE", help="keep each finished energy there, and reuse those that it holds")
+    add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the runs over")
+    add("--plot", metavar="FILE", help="draw the errors into a PNG, PDF or SVG file")
+
+
+def _add_gas(command: argparse.ArgumentParser) -> None:
+    _add_unit(command)
+    add = command.add_argument
+    quantities = "; ".join(f"{name}: {quantity.title.lower()}" for name, quantity in QUANTITIES.items())
+    add("--rs", type=_typed.numbers, action=_Extend, default=[1.0, 2.0, 5.0, 10.0], help="Wigner-Seitz radii in bohr")
+    add("--zeta", type=_typed.numbers, action=_Extend, default=[0.0], help="spin polarisations, from -1 to 1")
+    add(
+        "--models",
+        type=_typed.words,
+        action=_Extend,
+        default="pw,vwn5,rpa",
+        metavar="A,B",
+        help="models of the correlation energy, which the command list shows (default: %(default)s)",
+    )
+    add("--quantity", type=str.lower, choices=QUANTITIES, default="eps_c", help=f"{quantities} (default: %(default)s)")
