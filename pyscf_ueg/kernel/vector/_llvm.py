@@ -13,7 +13,7 @@ from .._memory import empty
 from .._partials import partials_program
 from .._program import Program, Team
 from .._tape import trace
-from ._codegen import source
+from . import _codegen
 
 _CONVERSION_BLOCK = 16384  # points copied at a time when the input is not contiguous doubles
 _CHUNK = 2048  # points that a thread takes at a time
@@ -75,7 +75,7 @@ class LlvmRunner:
         self._parameters = ctypes.c_double * len(program.parameters)
         cpu, features = _target()
         self._width = _width(features)
-        self._engine, self._address = _load(source(program, self._width), cpu, features)
+        self._engine, self._address = _load(_codegen.source(program, self._width), cpu, features)
         self._job = ctypes.c_int64 * (6 + 2 * len(program.groups))
         self._work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._address)
 
