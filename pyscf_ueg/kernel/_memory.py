@@ -6,6 +6,7 @@ import weakref
 
 import numpy as np
 
+DOUBLE_BYTES = 8
 CACHE_LINE = 8  # doubles
 _RECYCLED = range(2**14, 2**22)  # sizes in doubles: 128 kB to 32 MB
 _spare: collections.deque[np.ndarray] = collections.deque(maxlen=2)  # pop and append are atomic
@@ -16,14 +17,17 @@ def empty(rows: int, columns: int) -> np.ndarray:
     size = rows * columns
     if size not in _RECYCLED:
         return np.empty((rows, columns))
-    block = _take(size + CACHE_LINE)
+    block = _take(size + CACHE_LINE)  # with room to align it
     owner = np.frombuffer(block.data)  # every view keeps this object alive
-    weakref.finalize(owner, _spare.append, block).atexit = False
-    start = -owner.ctypes.data // 8 % CACHE_LINE
+    recycler = weakref.finalize(owner, _spare.append, block)
+    recycler.atexit = False
+    address_in_doubles = owner.ctypes.data // DOUBLE_BYTES
+    start = -address_in_doubles % CACHE_LINE  # the distance to the next cache line
     return owner[start : start + size].reshape(rows, columns)
 
 
 def _take(size: int) -> np.ndarray:
+    """A spare block that is large enough and at most twice as large, or else a new one."""
     with contextlib.suppress(IndexError):  # another thread was quicker
         for _ in range(len(_spare)):
             block = _spare.popleft()

@@ -1,97 +1,145 @@
 """Runs a program with NumPy, in blocks that stay in the processor's cache."""
 
+import math
+import operator
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ._graph import CONDITIONS, UFUNCS
 from ._memory import CACHE_LINE, empty
 from ._program import Program, Team
+from ._tape import Tape
 
-_BLOCK = 8192
+_BLOCK = 8192  # points, at most
+
+_Operation = Callable[..., object]  # takes the operands, and then the array to write into
 
 
-def _where(condition: Any, a: Any, b: Any, out: np.ndarray) -> None:
+def _where(condition: np.ndarray, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
     if np.count_nonzero(condition) == condition.size:  # the usual case at a threshold
         out[:] = a
     else:
         out[:] = np.where(condition, a, b)
 
 
-_IN_PLACE: dict[str, Callable[..., Any]] = {**UFUNCS, "where": _where, "within": np.positive}
+_IN_PLACE: dict[str, _Operation] = {**UFUNCS, "where": _where, "within": np.positive}
+
+
+class _Step(NamedTuple):
+    """One operation on a block of points."""
+
+    operation: _Operation
+    pick_arguments: operator.itemgetter  # from the arrays of all nodes: those of the operands, then of the result
+
+
+class _Buffers(NamedTuple):
+    """The scratch arrays of a program, each one block long."""
+
+    types: list[type]  # bool or float, for each buffer
+    of_node: dict[int, int]  # the buffer of each node that varies from point to point
+
+
+def _assign_buffers(tape: Tape, uniform: set[int]) -> _Buffers:
+    """Each node that varies gets a buffer, which it hands on after its last use."""
+    last_use = {}
+    for index, node in enumerate(tape.nodes):
+        for arg in node.args:
+            last_use[arg] = index
+    for index in tape.outputs:
+        last_use[index] = len(tape.nodes)  # read after all operations
+
+    # All inputs are copied in before the first operation, so they take their buffers first.
+    varying = [index for index in range(len(tape.nodes)) if index not in uniform]
+    inputs = [index for index in varying if tape.nodes[index].op == "input"]
+    operations = [index for index in varying if tape.nodes[index].op != "input"]
+
+    buffers = _Buffers(types=[], of_node={})
+    free: dict[type, list[int]] = {bool: [], float: []}
+    for index in inputs + operations:
+        op, args, _ = tape.nodes[index]
+        # Operands let go first, so that the result can overwrite one of them.
+        for arg in sorted(set(args) - uniform):
+            if last_use[arg] == index:
+                released = buffers.of_node[arg]
+                free[buffers.types[released]].append(released)
+        kind = bool if op in CONDITIONS else float
+        if free[kind]:
+            buffers.of_node[index] = free[kind].pop()
+        else:
+            buffers.of_node[index] = len(buffers.types)
+            buffers.types.append(kind)
+    return buffers
 
 
 class NumpyRunner:
     """Holds no scratch memory between calls, so threads can share it."""
 
     def __init__(self, program: Program) -> None:
-        self._program = program
-        nodes, outputs = program.tape.nodes, program.tape.outputs
         uniform = program.uniform_nodes()
+        self._program = program
         self._uniform = sorted(uniform)
-        last_use = {arg: index for index, node in enumerate(nodes) for arg in node.args}
-        last_use.update(dict.fromkeys(outputs, len(nodes)))
-
-        # Each node that varies gets a buffer, which it hands on after its last use.
-        self._buffer_types: list[type] = []
-        self._buffer_of: dict[int, int] = {}
-        self._steps: list[tuple[Callable[..., Any], tuple[int, ...]]] = []
-        free: dict[type, list[int]] = {bool: [], float: []}
-        varying = [index for index in range(len(nodes)) if index not in uniform]
-        for index in sorted(varying, key=lambda index: nodes[index].op != "input"):
-            op, args, _ = nodes[index]
-            for buffer in (self._buffer_of[x] for x in sorted(set(args) - uniform) if last_use[x] == index):
-                free[self._buffer_types[buffer]].append(buffer)
-            kind = bool if op in CONDITIONS else float
-            if not free[kind]:
-                free[kind].append(len(self._buffer_types))
-                self._buffer_types.append(kind)
-            self._buffer_of[index] = free[kind].pop()
-            if op != "input":
-                self._steps.append((_IN_PLACE[op], (*args, index)))
+        self._buffers = _assign_buffers(program.tape, uniform)
+        self._steps: list[_Step] = []
+        for index, (op, args, _) in enumerate(program.tape.nodes):
+            if index not in uniform and op != "input":
+                self._steps.append(_Step(_IN_PLACE[op], operator.itemgetter(*args, index)))
 
     def __call__(
         self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
     ) -> np.ndarray:
-        tape, points = self._program.tape, arrays[0].shape[1]
-        out = empty(len(tape.outputs), points)
-        rows = {
-            tape.inputs[name]: row
-            for names, array in zip(self._program.groups, arrays, strict=True)
-            for name, row in zip(names, array, strict=True)
-            if name in tape.inputs
-        }
-        blocks = -(-points // _BLOCK)
-        size = -(-points // max(blocks, 1))
+        outputs = self._program.tape.outputs
+        points = arrays[0].shape[1]
+        out = empty(len(outputs), points)
+        input_rows = self._input_rows(arrays)
+        blocks = math.ceil(points / _BLOCK)
+        size = math.ceil(points / max(blocks, 1))  # all blocks have one size, so they can use the same arrays
         with np.errstate(all="ignore"):  # the side of a `where` that is not taken may hold anything
-            values = self._uniform_values(parameters)
-            calls = self._bind(values, size)
+            values = self._uniform_values(parameters) | self._scratch_arrays(size)
+            calls = [(operation, pick_arguments(values)) for operation, pick_arguments in self._steps]
             for block in range(blocks):
                 start = min(block * size, points - size)  # the last block overlaps the one before it
                 stop = start + size
-                for index, row in rows.items():
+                for index, row in input_rows.items():
                     values[index][:] = row[start:stop]
-                for function, operands in calls:
-                    function(*operands)
-                for row, index in zip(out, tape.outputs, strict=True):
+                for operation, arguments in calls:
+                    operation(*arguments)
+                for row, index in zip(out, outputs, strict=True):
                     row[start:stop] = values[index]
         return out
 
-    def _uniform_values(self, parameters: Sequence[float]) -> dict[int, Any]:
+    def _input_rows(self, arrays: Sequence[np.ndarray]) -> dict[int, np.ndarray]:
+        """The caller's row for each input node."""
+        used = self._program.tape.inputs
+        rows = {}
+        for names, array in zip(self._program.groups, arrays, strict=True):
+            for name, row in zip(names, array, strict=True):
+                if name in used:
+                    rows[used[name]] = row
+        return rows
+
+    def _uniform_values(self, parameters: Sequence[float]) -> dict[int, np.ndarray]:
+        """The value of each node that is the same for all points."""
         given = dict(zip(self._program.parameters, parameters, strict=True))
-        values: dict[int, Any] = {}
+        values: dict[int, np.ndarray] = {}
         for index in self._uniform:
             op, args, value = self._program.tape.nodes[index]
-            if args:
-                function: Callable[..., Any] = np.where if op == "where" else _IN_PLACE[op]
-                values[index] = np.asarray(function(*(values[x] for x in args)))
+            if op == "constant":
+                values[index] = np.array(value, dtype=float)
+            elif op == "input":
+                values[index] = np.array(given[value], dtype=float)
             else:
-                values[index] = np.array(given[value] if op == "input" else value, dtype=float)
+                function: Callable[..., object] = np.where if op == "where" else _IN_PLACE[op]
+                operands = [values[x] for x in args]
+                values[index] = np.asarray(function(*operands))
         return values
 
-    def _bind(self, values: dict[int, Any], size: int) -> list[tuple[Callable[..., Any], list[Any]]]:
-        rows = empty(len(self._buffer_types), -(-size // CACHE_LINE) * CACHE_LINE)
-        buffers: list[np.ndarray] = [row.view(kind)[:size] for row, kind in zip(rows, self._buffer_types, strict=True)]
-        values.update({index: buffers[buffer] for index, buffer in self._buffer_of.items()})
-        return [(function, [values[x] for x in operands]) for function, operands in self._steps]
+    def _scratch_arrays(self, size: int) -> dict[int, np.ndarray]:
+        """An array of `size` points for each node that varies. Nodes with one buffer get the same array."""
+        padded_size = math.ceil(size / CACHE_LINE) * CACHE_LINE
+        memory = empty(len(self._buffers.types), padded_size)
+        arrays: list[np.ndarray] = []
+        for row, kind in zip(memory, self._buffers.types, strict=True):
+            arrays.append(row.view(kind)[:size])
+        return {index: arrays[buffer] for index, buffer in self._buffers.of_node.items()}

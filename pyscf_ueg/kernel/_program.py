@@ -15,6 +15,8 @@ Runner = Callable[[Sequence[np.ndarray], Sequence[float], Team | None], np.ndarr
 
 @dataclass(frozen=True)
 class Program:
+    """A tape of machine operations, and where a runner finds each of its inputs."""
+
     tape: Tape
     groups: tuple[tuple[str, ...], ...]  # the input that each row of each array holds
     parameters: tuple[str, ...] = ()  # inputs with one value for all points
@@ -23,6 +25,8 @@ class Program:
         """The nodes that have one value for all points."""
         uniform: set[int] = set()
         for index, (op, args, name) in enumerate(self.tape.nodes):
-            if name in self.parameters if op == "input" else uniform.issuperset(args):
+            is_parameter = op == "input" and name in self.parameters
+            follows_from_uniform = op != "input" and uniform.issuperset(args)  # a constant has no operands
+            if is_parameter or follows_from_uniform:
                 uniform.add(index)
         return uniform
