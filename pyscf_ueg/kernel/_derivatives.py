@@ -1,16 +1,31 @@
-"""Derivatives of any order, by propagating Taylor coefficients through a graph."""
+"""Derivatives of any order, by propagating Taylor coefficients through a graph.
+
+The Taylor coefficient of x at the orders (i, j) is the factor of du^i dv^j in x(u + du, v + dv): the derivative
+divided by i! j!. The coefficients of a node follow from those of its operands, by the rules in `_expand`.
+"""
 
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from ._graph import CONDITIONS, SymbolicGraph
-from ._trace import Traced, Value, lift
+from ._graph import CONDITIONS
+from ._symbolic import SymbolicGraph
+from ._trace import Traced, lift
+from ._values import Value
 
 Orders = tuple[int, ...]  # how often to differentiate in each variable
+
+
+def _power_slopes(x: Value, y: Value) -> tuple[Value, Value]:
+    """The slopes of x^y in x and in y."""
+    in_base = np.where(y == 0, 0.0, y * x ** (y - 1))
+    in_exponent = np.where(x == 0, 0.0, x**y * np.log(x))
+    return in_base, in_exponent
+
 
 # The slope in each operand. Higher derivatives follow, since a slope is a node like any other.
 _SLOPES: dict[str, Callable[..., tuple[Value, ...]]] = {
@@ -19,19 +34,26 @@ _SLOPES: dict[str, Callable[..., tuple[Value, ...]]] = {
     "exp": lambda x: (np.exp(x),),
     "expm1": lambda x: (np.exp(x),),
     "arctan": lambda x: (1 / (1 + x**2),),
-    "power": lambda x, y: (np.where(y == 0, 0.0, y * x ** (y - 1)), np.where(x == 0, 0.0, x**y * np.log(x))),
+    "power": _power_slopes,
 }
 
 
 @functools.lru_cache(maxsize=1024)
 def _splits(orders: Orders) -> list[tuple[Orders, Orders]]:
     """Every way to share the orders between two factors."""
-    firsts = itertools.product(*(range(order + 1) for order in orders))
-    return [(first, tuple(a - b for a, b in zip(orders, first, strict=True))) for first in firsts]
+    choices = [range(order + 1) for order in orders]
+    splits = []
+    for first in itertools.product(*choices):
+        second = tuple(map(operator.sub, orders, first))
+        splits.append((first, second))
+    return splits
 
 
-def _raised(orders: Orders, variable: int) -> Orders:
-    return tuple(order + (i == variable) for i, order in enumerate(orders))
+def _raised(orders: Orders, position: int) -> Orders:
+    """The orders, with one more for the variable at this position."""
+    raised = list(orders)
+    raised[position] += 1
+    return tuple(raised)
 
 
 class Derivatives:
@@ -40,134 +62,226 @@ class Derivatives:
     def __init__(self, graph: SymbolicGraph, variables: Sequence[int]) -> None:
         self._graph = graph
         self._variables = list(variables)
-        self._none: Orders = (0,) * len(variables)
-        self._dependence: list[frozenset[int]] = []
-        self._sources: list[int] = []  # for each node, the earliest one that it is a function of alone
+        self._zero_orders: Orders = (0,) * len(variables)
+        # One entry for each node, as far as `_analyse_through` has come.
+        self._dependence: list[frozenset[int]] = []  # the positions of the variables that it depends on
+        self._sources: list[int] = []  # the earliest node that it is a function of alone
+        # What has been built so far.
         self._coefficients: dict[tuple[int, Orders], int] = {}
-        self._powers: dict[tuple[int, int, Orders], int] = {}
+        self._increment_powers: dict[tuple[int, int, Orders], int] = {}
         self._slopes: dict[int, list[int]] = {}
-        self._inner: dict[int, Derivatives] = {}
+        self._in_pivot: dict[int, Derivatives] = {}
 
     def partial(self, x: Traced, orders: Orders) -> Traced:
-        return math.prod(map(math.factorial, orders)) * self._taylor(x, orders)
+        """x, differentiated in each variable as often as `orders` says."""
+        factorials = math.prod(map(math.factorial, orders))
+        return factorials * self._taylor(x, orders)
 
     def along(self, x: Traced, directions: Sequence[Mapping[int, Value]]) -> Traced:
         """Differentiate x once along each direction, which gives the rate of change of each variable.
 
         The rates may depend on the variables: this is the chain rule for a change of coordinates.
         """
-        graph = self._graph
-        zero = lift(graph, 0)
-        weights = {self._none: lift(graph, 1)}  # the result is a weighted sum of Taylor coefficients
+        # The result is a weighted sum of the Taylor coefficients of x.
+        weights = {self._zero_orders: lift(self._graph, 1)}
         for direction in directions:
-            previous, weights = weights, {}
-            for (orders, weight), (variable, rate) in itertools.product(previous.items(), direction.items()):
-                i = self._variables.index(variable)
-                if self._varies(weight.index, unit := _raised(self._none, i)):
-                    weights[orders] = weights.get(orders, zero) + rate * self._taylor(weight, unit)
-                if self._varies(x.index, higher := _raised(orders, i)):
-                    weights[higher] = weights.get(higher, zero) + higher[i] * (rate * weight)
-        return sum((weight * self._taylor(x, orders) for orders, weight in weights.items()), zero)
+            weights = self._differentiate_sum(x, weights, direction)
+        total = lift(self._graph, 0)
+        for orders, weight in weights.items():
+            total = total + weight * self._taylor(x, orders)
+        return total
+
+    def _differentiate_sum(
+        self, x: Traced, weights: Mapping[Orders, Traced], direction: Mapping[int, Value]
+    ) -> dict[Orders, Traced]:
+        """The weights after one more derivative: the product rule on each weight times its coefficient of x."""
+        zero = Traced(self._graph, self._graph.zero)
+        result: dict[Orders, Traced] = {}
+        for orders, weight in weights.items():
+            for variable, rate in direction.items():
+                position = self._variables.index(variable)
+                once = _raised(self._zero_orders, position)
+                if self._varies(weight.index, once):  # the slope of the weight
+                    result[orders] = result.get(orders, zero) + rate * self._taylor(weight, once)
+                higher = _raised(orders, position)
+                if self._varies(x.index, higher):  # the slope of coefficient k is (k + 1) times coefficient k + 1
+                    result[higher] = result.get(higher, zero) + higher[position] * (rate * weight)
+        return result
 
     def _taylor(self, x: Traced, orders: Orders) -> Traced:
+        """The Taylor coefficient of x at these orders."""
         # Operands first, so that the recursion stays shallow however long the formula is.
-        needed, pending = set(), [x.index]
-        while pending:
-            node = pending.pop()
-            if node not in needed and (node, orders) not in self._coefficients and self._varies(node, orders):
-                needed.add(node)
-                pivot = self._pivot(node)
-                pending += () if node in self._variables else self._operands(node) if pivot is None else (pivot,)
-        for node in sorted(needed):
+        for node in self._missing(x.index, orders):
             self._coefficient(node, orders)
         return Traced(self._graph, self._coefficient(x.index, orders))
 
-    def _operands(self, x: int) -> tuple[int, ...]:
-        """Those that a slope can come from."""
+    def _missing(self, x: int, orders: Orders) -> list[int]:
+        """The nodes whose coefficient must still be built for that of x, in the order of evaluation."""
+        missing = set()
+        pending = [x]
+        while pending:
+            node = pending.pop()
+            if node in missing or (node, orders) in self._coefficients or not self._varies(node, orders):
+                continue
+            missing.add(node)
+            if node in self._variables:
+                continue
+            pivot = self._pivot(node)
+            if pivot is None:
+                pending += self._sloped_operands(node)
+            else:
+                pending.append(pivot)
+        return sorted(missing)
+
+    # What each node depends on
+
+    def _sloped_operands(self, x: int) -> tuple[int, ...]:
+        """The operands of x that a slope can come from."""
         op, args, _ = self._graph.nodes[x]
-        return () if op in (*CONDITIONS, "frozen") else args[1:] if op == "where" else args
+        if op in CONDITIONS or op == "frozen":
+            return ()
+        if op == "where":
+            return args[1:]  # not the condition
+        return args
 
     def _varies(self, x: int, orders: Orders) -> bool:
         """Whether x depends on every variable that `orders` differentiates in."""
-        for node in range(len(self._dependence), x + 1):
-            own = [self._variables.index(node)] if node in self._variables else []
-            varying = [] if own else [arg for arg in self._operands(node) if self._dependence[arg]]
-            self._dependence.append(frozenset(own).union(*(self._dependence[arg] for arg in varying)))
-            sources = {self._sources[arg] for arg in varying}
-            # A constant branch must be chosen last: the slope of u may be infinite where it is taken.
-            masks = self._graph.nodes[node].op == "where" and len(varying) == 1
-            source = sources.pop() if len(sources) == 1 and not masks else node
-            self._sources.append(source if source == node or self._graph.stays_whole(source) else node)
-        return all(i in self._dependence[x] for i, order in enumerate(orders) if order)
+        if x >= len(self._dependence):
+            self._analyse_through(x)
+        dependence = self._dependence[x]
+        return all(position in dependence for position, order in enumerate(orders) if order)
+
+    def _analyse_through(self, last: int) -> None:
+        """Extend `_dependence` and `_sources` up to this node. The graph grows while it is differentiated."""
+        for node in range(len(self._dependence), last + 1):
+            if node in self._variables:
+                dependence = frozenset([self._variables.index(node)])
+                source = node
+            else:
+                varying = [arg for arg in self._sloped_operands(node) if self._dependence[arg]]
+                dependence = frozenset()
+                for arg in varying:
+                    dependence |= self._dependence[arg]
+                source = self._source(node, varying)
+            self._dependence.append(dependence)
+            self._sources.append(source)
+
+    def _source(self, x: int, varying_operands: Sequence[int]) -> int:
+        """The earliest node u with x = f(u), or x itself if there is none to differentiate in."""
+        sources = {self._sources[arg] for arg in varying_operands}
+        if len(sources) != 1:
+            return x
+        if self._graph.nodes[x].op == "where" and len(varying_operands) == 1:
+            return x  # a constant branch must be chosen last: the slope of u may be infinite where it is taken
+        (source,) = sources
+        return source if self._graph.stays_whole(source) else x
 
     def _pivot(self, x: int) -> int | None:
         """The u for which x = f(u), if u depends on several variables. Then f is differentiated in u alone."""
-        return self._sources[x] if len(self._dependence[x]) > 1 and self._sources[x] != x else None
+        source = self._sources[x]
+        if source != x and len(self._dependence[x]) > 1:
+            return source
+        return None
+
+    # The rules for the coefficients
 
     def _coefficient(self, x: int, orders: Orders) -> int:
-        if orders == self._none:
+        """The node of one Taylor coefficient, which is built only once."""
+        if orders == self._zero_orders:
             return x
         if (x, orders) not in self._coefficients:
-            varies = self._varies(x, orders)
-            self._coefficients[x, orders] = self._expand(x, orders) if varies else self._graph.zero
+            if self._varies(x, orders):
+                self._coefficients[x, orders] = self._expand(x, orders)
+            else:
+                self._coefficients[x, orders] = self._graph.zero
         return self._coefficients[x, orders]
 
     def _expand(self, x: int, orders: Orders) -> int:
-        graph, coefficient = self._graph, self._coefficient
-        op, args, _ = graph.nodes[x]
+        """Build a coefficient of x by the rule for its operation."""
+        graph = self._graph
         if x in self._variables:
             return graph.one if sum(orders) == 1 else graph.zero
-        if (u := self._pivot(x)) is not None:
-            return self._compose(x, u, orders)
+        pivot = self._pivot(x)
+        if pivot is not None:
+            return self._compose(x, pivot, orders)
+        op, args, _ = graph.nodes[x]
         if op == "where":
-            return graph.where(args[0], *(coefficient(arg, orders) for arg in args[1:]))
+            condition, if_true, if_false = args
+            return graph.where(condition, self._coefficient(if_true, orders), self._coefficient(if_false, orders))
         if op in ("add", "subtract"):
-            return graph.apply(op, *(coefficient(arg, orders) for arg in args))
+            a, b = args
+            return graph.apply(op, self._coefficient(a, orders), self._coefficient(b, orders))
         if op == "multiply":
-            return self._convolve(args[0], args[1], orders, lambda _: 1)
-        # For x = f(u), match the coefficients of dx/dv = f'(u) du/dv. The rarest v gives the fewest terms.
-        order, v = min((order, v) for v, order in enumerate(orders) if order)
-        terms = (
-            self._convolve(arg, slope, orders, lambda share: share[v] / order)
-            for arg, slope in zip(args, self._slopes_of(x), strict=True)
-        )
-        return functools.reduce(graph.add, terms)
+            a, b = args
+            return self._convolve(a, b, orders, weight_of=lambda _: 1)
+        return self._chain_rule(x, orders)
+
+    def _chain_rule(self, x: int, orders: Orders) -> int:
+        """For x = f(u), match the coefficients of dx/dv = f'(u) du/dv. Each operand u gives one term."""
+        # Any variable v with an order will do. The rarest gives the fewest terms.
+        order_in_v = min(order for order in orders if order)
+        v = orders.index(order_in_v)
+
+        def weight_of(orders_of_u: Orders) -> float:
+            return orders_of_u[v] / order_in_v
+
+        terms = []
+        for u, slope in zip(self._graph.nodes[x].args, self._slopes_of(x), strict=True):
+            terms.append(self._convolve(u, slope, orders, weight_of))
+        return functools.reduce(self._graph.add, terms)
 
     def _compose(self, x: int, u: int, orders: Orders) -> int:
-        """f(u + du) is the sum over k of f's Taylor coefficient times du^k."""
-        graph, total = self._graph, self._graph.zero
-        if u not in self._inner:
-            self._inner[u] = Derivatives(graph, [u])
+        """For x = f(u): f(u + du) is the sum over k of f's Taylor coefficient times du^k."""
+        graph = self._graph
+        if u not in self._in_pivot:
+            self._in_pivot[u] = Derivatives(graph, [u])
+        total = graph.zero
         for k in range(1, sum(orders) + 1):
-            if (power := self._power(u, k, orders)) != graph.zero:
-                total = graph.add(total, graph.multiply(self._inner[u]._taylor(Traced(graph, x), (k,)).index, power))
+            du_to_the_k = self._increment_power(u, k, orders)
+            if du_to_the_k != graph.zero:
+                f_k = self._in_pivot[u]._taylor(Traced(graph, x), (k,))
+                total = graph.add(total, graph.multiply(f_k.index, du_to_the_k))
         return total
 
-    def _power(self, u: int, k: int, orders: Orders) -> int:
-        """A Taylor coefficient of du^k."""
-        graph = self._graph
+    def _increment_power(self, u: int, k: int, orders: Orders) -> int:
+        """A Taylor coefficient of du^k, from du times du^(k - 1)."""
         if k == 1:
             return self._coefficient(u, orders)
-        if (u, k, orders) not in self._powers:
-            pairs = [(a, b) for a, b in _splits(orders) if sum(a) and sum(b) >= k - 1]
-            terms = (graph.multiply(self._coefficient(u, a), self._power(u, k - 1, b)) for a, b in pairs)
-            self._powers[u, k, orders] = functools.reduce(graph.add, terms, graph.zero)
-        return self._powers[u, k, orders]
+        if (u, k, orders) not in self._increment_powers:
+            graph = self._graph
+            total = graph.zero
+            for first, second in _splits(orders):
+                if sum(first) >= 1 and sum(second) >= k - 1:  # du begins at order 1, and du^(k - 1) at k - 1
+                    term = graph.multiply(self._coefficient(u, first), self._increment_power(u, k - 1, second))
+                    total = graph.add(total, term)
+            self._increment_powers[u, k, orders] = total
+        return self._increment_powers[u, k, orders]
 
-    def _convolve(self, a: int, b: int, orders: Orders, weight: Callable[[Orders], float]) -> int:
-        graph, total = self._graph, self._graph.zero
-        for first, second in _splits(orders):
-            if weight(first) and (left := self._coefficient(a, first)) != graph.zero:
-                term = graph.multiply(graph.scale(weight(first), left), self._coefficient(b, second))
-                total = graph.add(total, term)
+    def _convolve(self, a: int, b: int, orders: Orders, weight_of: Callable[[Orders], float]) -> int:
+        """A Taylor coefficient of the product a b. Each term is weighted by the orders that fall to a."""
+        graph = self._graph
+        total = graph.zero
+        for orders_of_a, orders_of_b in _splits(orders):
+            weight = weight_of(orders_of_a)
+            if weight == 0:
+                continue
+            coefficient_of_a = self._coefficient(a, orders_of_a)
+            if coefficient_of_a == graph.zero:
+                continue
+            weighted = graph.scale(weight, coefficient_of_a)
+            term = graph.multiply(weighted, self._coefficient(b, orders_of_b))
+            total = graph.add(total, term)
         return total
 
     def _slopes_of(self, x: int) -> list[int]:
+        """The first derivative of x in each of its operands."""
         if x not in self._slopes:
             graph = self._graph
-            op, args, p = graph.nodes[x]
+            op, args, exponent = graph.nodes[x]
             if op == "rational_power":
-                self._slopes[x] = [graph.scale(float(p), graph.rational_power(args[0], p - 1))]
+                lower_power = graph.rational_power(args[0], exponent - 1)
+                self._slopes[x] = [graph.scale(float(exponent), lower_power)]
             else:
-                self._slopes[x] = [slope.index for slope in _SLOPES[op](*(Traced(graph, a) for a in args))]
+                operands = [Traced(graph, arg) for arg in args]
+                self._slopes[x] = [slope.index for slope in _SLOPES[op](*operands)]
         return self._slopes[x]

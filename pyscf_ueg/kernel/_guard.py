@@ -3,25 +3,30 @@
 Two things break them. In 1 / (1 + exp(x)) or x^20 / (1 + x^20), the powers that derivatives need overflow or
 underflow long before the value does; so such values are carried as m exp(e), with all the slope in a moderate m.
 In sqrt(max(x, 0)), an infinite slope meets a zero one; so a singular function of a flat zero is flat too.
+A value is flat at a point if it is constant around that point.
 """
 
 import functools
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ._graph import CONDITIONS, SymbolicGraph
+from ._graph import CONDITIONS, Instruction
+from ._symbolic import SymbolicGraph
 from ._tape import Tape
-from ._trace import Traced, Value, lift
+from ._trace import Traced, lift
+from ._values import Value
 
 _MODERATE = 40.0  # the largest logarithm that is not split off; beyond it, expm1(x) rounds to exp(x) or -1
 _HIGH_POWER = 6  # lower ones stay in range through order 4, on all that the edge rules let in
 _HUGE = 1e300  # stands for an infinite e, so that differences stay defined
+_ROUNDING = 2.0**-53  # a term below this share of a sum is lost
 
 
 def _frozen(x: Value) -> Value:
+    """The value of x, with no slope."""
     return x.record("frozen", x)
 
 
@@ -32,7 +37,7 @@ class _Scaled(NamedTuple):
     e: Value
 
     @classmethod
-    def of(cls, x: Value) -> "_Scaled":
+    def plain(cls, x: Value) -> "_Scaled":
         return cls(x, lift(x.graph, 0))
 
     @property
@@ -41,32 +46,47 @@ class _Scaled(NamedTuple):
 
     @property
     def value(self) -> Value:
-        """After an underflow it is a constant zero, whatever the slopes of m have become."""
+        """The product itself. After an underflow it is a constant zero, whatever the slopes of m have become."""
         if self.is_plain:
             return self.m
         factor = np.exp(self.e)
         return np.where(factor == 0, 0.0, self.m * factor)
 
+    def absolute(self) -> "_Scaled":
+        return _Scaled(abs(self.m), self.e)
+
     def power(self, exponent: Fraction) -> "_Scaled":
         graph = self.m.graph
-        return _Scaled(Traced(graph, graph.rational_power(self.m.index, exponent)), float(exponent) * self.e)
+        m = Traced(graph, graph.rational_power(self.m.index, exponent))
+        return _Scaled(m, float(exponent) * self.e)
+
+
+# The operations on scaled values. `direct` is the result of the same operation on the unscaled values.
 
 
 def _where(condition: Value, a: _Scaled, b: _Scaled) -> _Scaled:
-    return _Scaled(a.m.record("where", condition, a.m, b.m), a.m.record("where", condition, a.e, b.e))
+    m = a.m.record("where", condition, a.m, b.m)
+    e = a.e.record("where", condition, a.e, b.e)
+    return _Scaled(m, e)
 
 
 def _exp(x: Value) -> _Scaled:
-    near = abs(x) < _MODERATE
-    return _Scaled(np.exp(np.where(near, x, x - _frozen(x))), np.where(near, 0.0, np.clip(_frozen(x), -_HUGE, _HUGE)))
+    """Where x is extreme, its value goes into e, and m = exp(x - frozen x) is 1 with all the slope."""
+    is_moderate = abs(x) < _MODERATE
+    m = np.exp(np.where(is_moderate, x, x - _frozen(x)))
+    e = np.where(is_moderate, 0.0, np.clip(_frozen(x), -_HUGE, _HUGE))
+    return _Scaled(m, e)
 
 
 def _add(a: _Scaled, b: _Scaled) -> _Scaled:
+    """The sum, on the scale of the larger term."""
     if a.e.index == b.e.index:
         return _Scaled(a.m + b.m, a.e)
-    first = ((a.e > b.e) & (a.m != 0)) | (b.m == 0)
-    large, small = _where(first, a, b), _where(first, b, a)
-    return _Scaled(large.m + _Scaled(small.m, small.e - large.e).value, large.e)
+    a_is_larger = ((a.e > b.e) & (a.m != 0)) | (b.m == 0)
+    large = _where(a_is_larger, a, b)
+    small = _where(a_is_larger, b, a)
+    rescaled_small = _Scaled(small.m, small.e - large.e)
+    return _Scaled(large.m + rescaled_small.value, large.e)
 
 
 def _log(x: _Scaled) -> Value:
@@ -75,77 +95,155 @@ def _log(x: _Scaled) -> Value:
 
 def _high_power(x: _Scaled, y: Value, moderate: _Scaled) -> _Scaled:
     """x^y through the logarithm where it is extreme, and otherwise `moderate`."""
-    logarithm = y * _log(_Scaled(abs(x.m), x.e))
-    size, sign = _exp(logarithm), np.where(x.m < 0, -1.0, 1.0) ** _frozen(y)
-    extreme = (x.m != 0) & ((abs(logarithm) >= _MODERATE) | (x.e != 0))
-    return _where(extreme, _Scaled(_frozen(sign) * size.m, size.e), moderate)
+    logarithm = y * _log(x.absolute())
+    size = _exp(logarithm)
+    sign = np.where(x.m < 0, -1.0, 1.0) ** _frozen(y)
+    is_extreme = (x.m != 0) & ((abs(logarithm) >= _MODERATE) | (x.e != 0))
+    extreme = _Scaled(_frozen(sign) * size.m, size.e)
+    return _where(is_extreme, extreme, moderate)
 
 
-def _apply(op: str, args: list[_Scaled], exponent: Fraction) -> _Scaled:
-    x, y = args[0], args[-1]
-    one = _Scaled.of(lift(x.m.graph, 1))
+def _rational_power(x: _Scaled, exponent: Fraction) -> _Scaled:
+    if abs(exponent) <= _HIGH_POWER:
+        return x.power(exponent)
+    y = lift(x.m.graph, float(exponent))
+    return _high_power(x, y, moderate=x.power(exponent))
+
+
+def _expm1(x: Value, direct: _Scaled) -> _Scaled:
+    is_positive = x > 0
+    exponential = _exp(x)
+    extreme = _where(is_positive, exponential, _Scaled.plain(exponential.value - 1))
+    return _where(abs(x) < _MODERATE, direct, extreme)
+
+
+def _log1p(x: _Scaled, direct: _Scaled) -> _Scaled:
+    is_large = x.value > 1
+    one = _Scaled.plain(lift(x.m.graph, 1))
+    logarithm = _log(_add(x, one))
+    return _where(is_large, _Scaled.plain(logarithm), direct)
+
+
+def _arctan(x: _Scaled, direct: _Scaled) -> _Scaled:
+    """For large x, arctan(x) is +-pi/2 - arctan(1 / x)."""
+    limit = np.where(x.m > 0, np.pi / 2, -np.pi / 2)
+    reflected = limit - np.arctan(x.power(Fraction(-1)).value)
+    return _where(abs(x.value) > 1, _Scaled.plain(reflected), direct)
+
+
+def _apply(op: str, args: Sequence[_Scaled], exponent: Fraction) -> _Scaled:
+    """Any operation of a tape, on scaled values. Only a rational power reads `exponent`."""
     if op == "where":
-        return _where(x.value, args[1], y)
-    if op in ("add", "subtract"):
-        return _add(x, y if op == "add" else _Scaled(-y.m, y.e))
+        condition, if_true, if_false = args
+        return _where(condition.value, if_true, if_false)
+    x = args[0]
+    y = args[-1]  # the second operand, for the operations that have one
+    if op == "add":
+        return _add(x, y)
+    if op == "subtract":
+        return _add(x, _Scaled(-y.m, y.e))
     if op == "multiply":
         return _Scaled(x.m * y.m, x.e + y.e)
     if op == "rational_power":
-        high = abs(exponent) > _HIGH_POWER
-        return _high_power(x, one.m * float(exponent), x.power(exponent)) if high else x.power(exponent)
+        return _rational_power(x, exponent)
     if op == "exp":
         return _exp(x.value)
     if op == "log":
-        return _Scaled.of(_log(x))
+        return _Scaled.plain(_log(x))
 
-    direct = _Scaled.of(x.m.record(op, *(arg.value for arg in args)))
+    unscaled = [arg.value for arg in args]
+    direct = _Scaled.plain(x.m.record(op, *unscaled))
     if op == "power":
-        return _high_power(x, y.value, direct)
+        return _high_power(x, y.value, moderate=direct)
     if op == "expm1":
-        large = _where(x.value > 0, _exp(x.value), _Scaled.of(_exp(x.value).value - 1))
-        return _where(abs(x.value) < _MODERATE, direct, large)
+        return _expm1(x.value, direct)
     if op == "log1p" and not x.is_plain:
-        return _where(x.value > 1, _Scaled.of(_log(_add(x, one))), direct)
+        return _log1p(x, direct)
     if op == "arctan" and not x.is_plain:
-        reflected = np.where(x.m > 0, np.pi / 2, -np.pi / 2) - np.arctan(x.power(Fraction(-1)).value)
-        return _where(abs(x.value) > 1, _Scaled.of(reflected), direct)
+        return _arctan(x, direct)
     return direct
 
 
-def _is_flat(op: str, args: list[_Scaled], flat: list[Value]) -> Value:
-    """Whether the result is constant around a point, given that for each operand."""
+# Flat values
+
+
+def _is_flat(op: str, args: Sequence[_Scaled], flat: Sequence[Value]) -> Value:
+    """The condition that the result is flat, given that condition for each operand."""
+    if op in CONDITIONS:
+        return lift(args[0].m.graph, True)
     if op == "where":
-        return flat[0].record("where", args[0].value, flat[1], flat[2]) != 0
-    everywhere = flat[0] & flat[-1]
+        _, flat_if_true, flat_if_false = flat
+        return flat_if_true.record("where", args[0].value, flat_if_true, flat_if_false) != 0
+    if len(args) == 1:
+        return flat[0]
+
+    x, y = args
+    x_is_flat, y_is_flat = flat
+    both_flat = x_is_flat & y_is_flat
     if op == "multiply":
-        return everywhere | (flat[0] & (args[0].m == 0)) | (flat[1] & (args[1].m == 0))
+        return both_flat | (x_is_flat & (x.m == 0)) | (y_is_flat & (y.m == 0))
     if op == "power":
-        return everywhere | (flat[0] & (args[0].m == 0))
-    if op in ("add", "subtract"):  # a switch that has saturated: the varying term is lost in rounding
-        for k in 0, 1:
-            everywhere |= flat[k] & (args[1 - k].m != 0) & (abs(args[1 - k].value) < 2.0**-53 * abs(args[k].value))
-    return everywhere
+        return both_flat | (x_is_flat & (x.m == 0))
+    if op in ("add", "subtract"):
+        return both_flat | _saturates(x, x_is_flat, y) | _saturates(y, y_is_flat, x)
+    return both_flat
+
+
+def _saturates(term: _Scaled, term_is_flat: Value, other: _Scaled) -> Value:
+    """The condition for a switch that has saturated: beside a flat term, the varying one is lost in rounding."""
+    return term_is_flat & (other.m != 0) & (abs(other.value) < _ROUNDING * abs(term.value))
+
+
+def _is_singular_at_zero(op: str, exponent: Fraction) -> bool:
+    """Whether some derivative can be infinite where the first operand is zero."""
+    if op == "rational_power":
+        return exponent < 0 or exponent.denominator > 1
+    return op in ("log", "power")
+
+
+# The whole tape
+
+
+def _is_root_of_even_power(node: Instruction, tape: Tape) -> bool:
+    if node.op != "rational_power" or node.value.denominator == 1:
+        return False
+    inner = tape.nodes[node.args[0]]
+    return inner.op == "rational_power" and inner.value % 2 == 0
+
+
+def _guard_operation(
+    node: Instruction, tape: Tape, values: Sequence[_Scaled], flat: Sequence[Value]
+) -> tuple[_Scaled, Value]:
+    """The node's guarded value and the condition that it is flat, given those of the nodes before it."""
+    if _is_root_of_even_power(node, tape):  # (x^2)^(2/3) is |x|^(4/3), whose slope at 0 is 0
+        inner = tape.nodes[node.args[0]]
+        args = [values[inner.args[0]].absolute()]
+        exponent = inner.value * node.value
+    else:
+        args = [values[i] for i in node.args]
+        exponent = node.value
+    result = _apply(node.op, args, exponent)
+    is_flat = _is_flat(node.op, args, [flat[i] for i in node.args])
+    if _is_singular_at_zero(node.op, exponent):
+        at_flat_zero = is_flat & (args[0].m == 0)
+        without_slope = _Scaled(_frozen(result.m), result.e)
+        result = _where(at_flat_zero, without_slope, result)
+    return result, is_flat
 
 
 @functools.lru_cache(maxsize=128)
 def guarded(tape: Tape, variables: Collection[str]) -> Tape:
     """The same formula, safe to differentiate in these inputs."""
     graph = SymbolicGraph()
+    # For each node of the tape: its guarded value, and the condition that it is flat.
     values: list[_Scaled] = []
     flat: list[Value] = []
-    for op, operands, value in tape.nodes:
-        if not operands:
-            values.append(_Scaled.of(Traced(graph, graph.node(op, (), value))))
-            flat.append(lift(graph, op == "constant" or value not in variables))
-            continue
-        args = [values[i] for i in operands]
-        if op == "rational_power" and value.denominator > 1:
-            inner, base, power = tape.nodes[operands[0]]
-            if inner == "rational_power" and power % 2 == 0:  # (x^2)^(2/3) is |x|^(4/3), whose slope at 0 is 0
-                args, value = [_Scaled(abs(values[base[0]].m), values[base[0]].e)], power * value
-        result = _apply(op, args, value)
-        flat.append(lift(graph, True) if op in CONDITIONS else _is_flat(op, args, [flat[i] for i in operands]))
-        if op in ("log", "power") or (op == "rational_power" and (value < 0 or value.denominator > 1)):
-            result = _where(flat[-1] & (args[0].m == 0), _Scaled(_frozen(result.m), result.e), result)
-        values.append(result)
+    for node in tape.nodes:
+        if node.args:
+            value, is_flat = _guard_operation(node, tape, values, flat)
+        else:  # a constant or an input
+            value = _Scaled.plain(Traced(graph, graph.node(node.op, (), node.value)))
+            is_flat = lift(graph, node.op == "constant" or node.value not in variables)
+        values.append(value)
+        flat.append(is_flat)
     return Tape.of(graph, [values[i].value for i in tape.outputs])

@@ -7,20 +7,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._derivatives import Derivatives, Orders
-from ._graph import Graph, SymbolicGraph
+from ._graph import Graph
 from ._numpy import NumpyRunner
 from ._program import Program
+from ._symbolic import SymbolicGraph
 from ._tape import Tape, inputs
+from ._trace import Traced
+
+
+def _replay_on_inputs(tape: Tape, graph: Graph, names: Sequence[str]) -> list[Traced]:
+    """Record the tape in `graph`, on inputs of the same names."""
+    stand_ins = dict(zip(names, inputs(graph, names), strict=True))
+    return tape.replay(graph, stand_ins)
 
 
 def partials_program(tape: Tape, names: Sequence[str], orders: Sequence[Orders]) -> Program:
     """A program for the listed derivatives, with one array for each name. Omitted orders are zero."""
-    graph, machine = SymbolicGraph(), Graph()
-    (value,) = tape.replay(graph, dict(zip(names, inputs(graph, names), strict=True)))
+    graph = SymbolicGraph()
+    (value,) = _replay_on_inputs(tape, graph, names)
     derivatives = Derivatives(graph, [graph.input(name) for name in names])
-    rows = [derivatives.partial(value, (*order, *[0] * (len(names) - len(order)))) for order in orders]
-    lowered = Tape.of(graph, rows).replay(machine, dict(zip(names, inputs(machine, names), strict=True)))
-    return Program(Tape.of(machine, lowered), tuple((name,) for name in names))
+    rows = []
+    for leading in orders:
+        omitted = (0,) * (len(names) - len(leading))
+        rows.append(derivatives.partial(value, (*leading, *omitted)))
+
+    machine = Graph()  # here rational powers become the roots and products that a backend runs
+    machine_rows = _replay_on_inputs(Tape.of(graph, rows), machine, names)
+    groups = tuple((name,) for name in names)
+    return Program(Tape.of(machine, machine_rows), groups)
 
 
 @functools.lru_cache(maxsize=256)
@@ -31,5 +45,6 @@ def _runner(tape: Tape, names: tuple[str, ...], orders: Orders) -> NumpyRunner:
 def partial(tape: Tape, orders: Orders, /, **values: ArrayLike) -> np.ndarray:
     """One derivative of a traced formula on arrays that broadcast. `orders` follows the order of `values`."""
     arrays = np.broadcast_arrays(*values.values())
-    rows = _runner(tape, tuple(values), orders)([array.reshape(1, -1) for array in arrays], ())
+    run = _runner(tape, tuple(values), orders)
+    rows = run([array.reshape(1, -1) for array in arrays], parameters=())
     return rows.reshape(arrays[0].shape)

@@ -4,23 +4,28 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from .._forks import cached_property
-from ._graph import Graph, Instruction, SymbolicGraph, reachable
-from ._trace import Traced, Value, lift
+from ._graph import Graph, Instruction, reachable
+from ._symbolic import SymbolicGraph
+from ._trace import Traced, lift
+from ._values import Value
 
 
 @dataclass(frozen=True)
 class Tape:
-    nodes: tuple[Instruction, ...]
-    outputs: tuple[int, ...]
+    nodes: tuple[Instruction, ...]  # in the order of evaluation
+    outputs: tuple[int, ...]  # indices into `nodes`
 
     @classmethod
     def of(cls, graph: Graph, outputs: Sequence[Value]) -> "Tape":
         """The part of the graph that the outputs need."""
         roots = [graph.as_number(lift(graph, x).index) for x in outputs]
-        position = {old: new for new, old in enumerate(reachable(graph.nodes, roots))}
-        kept = (graph.nodes[old] for old in position)
-        nodes = tuple(Instruction(op, tuple(position[x] for x in args), value) for op, args, value in kept)
-        return cls(nodes, tuple(position[x] for x in roots))
+        new_index = {old: new for new, old in enumerate(reachable(graph.nodes, roots))}
+        nodes = []
+        for old in new_index:
+            op, args, value = graph.nodes[old]
+            new_args = [new_index[x] for x in args]
+            nodes.append(Instruction(op, tuple(new_args), value))
+        return cls(tuple(nodes), tuple(new_index[x] for x in roots))
 
     def __hash__(self) -> int:
         return self._hash
@@ -41,10 +46,12 @@ class Tape:
 
 
 def inputs(graph: Graph, names: Sequence[str]) -> list[Traced]:
+    """One stand-in for each name."""
     return [Traced(graph, graph.input(name)) for name in names]
 
 
 def trace(formula: Callable[..., Value], names: Sequence[str]) -> Tape:
     """Call the formula once, on one stand-in for each name."""
     graph = SymbolicGraph()
-    return Tape.of(graph, [formula(*inputs(graph, names))])
+    result = formula(*inputs(graph, names))
+    return Tape.of(graph, [result])
