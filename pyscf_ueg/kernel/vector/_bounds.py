@@ -1,5 +1,6 @@
 """Interval arithmetic, to find the arguments that need no care for zero, infinity or NaN."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from .._graph import UFUNCS, Instruction
 
-Bounds = tuple[float, float]
+Bounds = tuple[float, float]  # low, high
 
 _INCREASING = ("sqrt", "cbrt", "log", "log1p", "exp", "expm1", "arctan")
 
@@ -24,13 +25,21 @@ def finite_bounds(nodes: Sequence[Instruction]) -> dict[int, Bounds]:
 
 
 def _extremes(node: Instruction, known: Mapping[int, Bounds]) -> Sequence[float]:
+    """Values among which are the node's least and greatest, or none if those are unknown."""
     op, args, value = node
-    if op in ("constant", "within"):
-        return (value,) if op == "constant" else value
+    if op == "constant":
+        return [value]
+    if op == "within":
+        return value
     if not all(x in known for x in args):
-        return ()
+        return []
     if op in ("add", "subtract", "multiply"):
-        return [UFUNCS[op](a, b) for a in known[args[0]] for b in known[args[1]]]
-    if op in _INCREASING or (op == "reciprocal" and not known[args[0]][0] <= 0 <= known[args[0]][1]):
-        return [UFUNCS[op](x) for x in known[args[0]]]
-    return ()
+        left, right = args
+        corners = itertools.product(known[left], known[right])
+        return [UFUNCS[op](a, b) for a, b in corners]
+    if op in _INCREASING or op == "reciprocal":
+        low, high = known[args[0]]
+        if op == "reciprocal" and low <= 0 <= high:
+            return []
+        return [UFUNCS[op](low), UFUNCS[op](high)]
+    return []

@@ -9,15 +9,16 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from ..._forks import LOCK
-from .._memory import empty
+from .._memory import DOUBLE_BYTES, empty
 from .._partials import partials_program
 from .._program import Program, Team
 from .._tape import trace
 from . import _codegen
+from ._job import job_length, job_words
 
 _CONVERSION_BLOCK = 16384  # points copied at a time when the input is not contiguous doubles
 _CHUNK = 2048  # points that a thread takes at a time
-_WORTH_SHARING = 4 * _CHUNK
+_WORTH_SHARING = 4 * _CHUNK  # fewer points stay on one thread
 
 
 def _target() -> tuple[str, str]:
@@ -61,8 +62,10 @@ def _load(ir: str, cpu: str, features: str) -> tuple[llvm.ExecutionEngine, int]:
 def trial_run() -> None:
     """Raise an error unless LLVM compiles and runs a small program correctly."""
     llvm.check_jit_execution()
-    program, x = partials_program(trace(lambda x: 3 * x + 1, "x"), "x", [()]), np.arange(9.0)[None]
-    if not np.array_equal(LlvmRunner(program)([x], ()), 3 * x + 1):
+    tape = trace(lambda x: 3 * x + 1, ["x"])
+    runner = LlvmRunner(partials_program(tape, ["x"], orders=[(0,)]))
+    x = np.arange(9.0).reshape(1, -1)  # more than one vector of either width
+    if not np.array_equal(runner([x], parameters=()), 3 * x + 1):
         raise RuntimeError("a trial run gave wrong numbers")
 
 
@@ -70,47 +73,58 @@ class LlvmRunner:
     """Owns its machine code, which is freed with it. A call releases the GIL."""
 
     def __init__(self, program: Program) -> None:
-        self._rows = len(program.tape.outputs)
-        self._heights = [len(names) for names in program.groups]
-        self._parameters = ctypes.c_double * len(program.parameters)
+        self._output_rows = len(program.tape.outputs)
+        self._input_rows = [len(names) for names in program.groups]
+        self._parameters_type = ctypes.c_double * len(program.parameters)
+        self._job_type = ctypes.c_int64 * job_length(array_count=1 + len(program.groups))
         cpu, features = _target()
         self._width = _width(features)
-        self._engine, self._address = _load(_codegen.source(program, self._width), cpu, features)
-        self._job = ctypes.c_int64 * (6 + 2 * len(program.groups))
-        self._work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._address)
+        ir = _codegen.source(program, self._width)
+        self._engine, self._address = _load(ir, cpu, features)
+        work_type = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+        self._work = work_type(self._address)
 
     def __call__(
         self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
     ) -> np.ndarray:
         points = arrays[0].shape[1]
         # The machine code checks nothing, so this is what keeps it inside the arrays.
-        if [array.shape for array in arrays] != [(height, points) for height in self._heights]:
-            raise ValueError(f"Expected arrays of {self._heights} rows and one length.")
-        out = empty(self._rows, points)
-        values = self._parameters(*parameters)
+        if [array.shape for array in arrays] != [(rows, points) for rows in self._input_rows]:
+            raise ValueError(f"Expected arrays of {self._input_rows} rows and one length.")
+        out = empty(self._output_rows, points)
+        c_parameters = self._parameters_type(*parameters)
         if points >= self._width and all(map(_is_direct, arrays)):
-            self._run(values, out, arrays, team)
-            return out
-        for start in range(0, points, _CONVERSION_BLOCK):
-            size = min(_CONVERSION_BLOCK, points - start)
-            blocks = [np.ones((height, max(size, self._width))) for height in self._heights]
-            for block, array in zip(blocks, arrays, strict=True):
-                block[:, :size] = array[:, start : start + size]
-            if size >= self._width:
-                self._run(values, out[:, start : start + size], blocks, team)
-            else:
-                padded = np.empty((self._rows, self._width))
-                self._run(values, padded, blocks, None)
-                out[:, start:] = padded[:, :size]
+            self._run(c_parameters, out, arrays, team)
+        else:
+            self._run_on_copies(c_parameters, out, arrays, team)
         return out
 
-    def _run(self, values: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray], team: Team | None) -> None:
+    def _run_on_copies(
+        self, parameters: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray], team: Team | None
+    ) -> None:
+        """Copy the input, a block at a time, into contiguous doubles that fill at least one vector."""
         points = out.shape[1]
-        team = team if points >= _WORTH_SHARING else None
-        words = [0, _CHUNK if team else points, points, ctypes.addressof(values)]
-        for array in (out, *arrays):
-            words += array.ctypes.data, array.strides[0] // 8
-        job = self._job(*words)
+        for start in range(0, points, _CONVERSION_BLOCK):
+            size = min(_CONVERSION_BLOCK, points - start)
+            stop = start + size
+            blocks = [np.ones((rows, max(size, self._width))) for rows in self._input_rows]
+            for block, array in zip(blocks, arrays, strict=True):
+                block[:, :size] = array[:, start:stop]
+            if size >= self._width:
+                self._run(parameters, out[:, start:stop], blocks, team)
+            else:
+                padded = np.empty((self._output_rows, self._width))
+                self._run(parameters, padded, blocks, team=None)
+                out[:, start:stop] = padded[:, :size]
+
+    def _run(self, parameters: ctypes.Array, out: np.ndarray, arrays: Sequence[np.ndarray], team: Team | None) -> None:
+        """Fill `out`, from arrays that the machine code can read as they are."""
+        points = out.shape[1]
+        if points < _WORTH_SHARING:
+            team = None
+        chunk_size = _CHUNK if team else points
+        words = job_words(chunk_size, points, ctypes.addressof(parameters), (out, *arrays))
+        job = self._job_type(*words)
         if team:
             team(self._address, ctypes.addressof(job))
         else:
@@ -118,4 +132,5 @@ class LlvmRunner:
 
 
 def _is_direct(array: np.ndarray) -> bool:
-    return array.dtype == np.float64 and array.strides[1] == 8 and array.flags.aligned
+    """Whether the machine code can read the array as it is: each row is contiguous, aligned doubles."""
+    return array.dtype == np.float64 and array.strides[1] == DOUBLE_BYTES and array.flags.aligned
