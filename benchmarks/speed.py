@@ -12,6 +12,7 @@ import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from pyscf import lib
@@ -24,6 +25,11 @@ from pyscf_ueg.kernel import _memory
 
 PAGE = Path(__file__).parent.parent / "docs" / "speed.md"
 POINTS = 50_000
+ROWS = {"LDA": 1, "GGA": 4, "MGGA": 5}  # of PySCF's density, for each spin
+DENSITY = slice(0, 1)
+GRADIENT = slice(1, 4)
+TAU = slice(4, 5)
+# Our xc strings, and the same functionals in Libxc.
 STRINGS = {
     "ueg_slater,ueg_vwn5": "slater,vwn5",
     "ueg_b88,ueg_lyp": "b88,lyp",
@@ -55,27 +61,57 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
+class Times(NamedTuple):
+    """One case on Libxc and on our two backends, in ns per point."""
+
+    libxc: float
+    llvm: float
+    numpy: float
+
+
+class Usage(NamedTuple):
+    """What a whole process took."""
+
+    seconds: float
+    megabytes: float
+
+
+# Measuring
+
+
 def density(xc, spin, points=POINTS):
     """Densities from 1e-6 to 1e2, with reduced gradients and alpha of order 1, in PySCF's layout."""
     rng = np.random.default_rng(0)
-    rho = rng.normal(size=(spin + 1, {"LDA": 1, "GGA": 4, "MGGA": 5}[libxc.xc_type(xc)], points))
-    n = rho[:, :1] = 10 ** rng.uniform(-6, 2, points) * rng.uniform(0.2, 1, (spin + 1, 1, points))
-    rho[:, 1:4] *= 4 * n ** (4 / 3)
-    rho[:, 4:] = (rho[:, 1:4] ** 2).sum(axis=1, keepdims=True) / (8 * n) + rng.uniform(0, 12, points) * n ** (5 / 3)
+    channels = spin + 1
+    rho = rng.normal(size=(channels, ROWS[libxc.xc_type(xc)], points))
+    n = 10 ** rng.uniform(-6, 2, points) * rng.uniform(0.2, 1, (channels, 1, points))
+    # The slices are empty where the functional has no such rows.
+    rho[:, DENSITY] = n
+    rho[:, GRADIENT] *= 4 * n ** (4 / 3)
+    tau_weizsaecker = (rho[:, GRADIENT] ** 2).sum(axis=1, keepdims=True) / (8 * n)
+    rho[:, TAU] = tau_weizsaecker + rng.uniform(0, 12, points) * n ** (5 / 3)
     return rho if spin else rho[0]
+
+
+def seconds_of(call):
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
 
 
 def interleaved(*calls, rounds=15):
     """The median time of each function, over rounds that run them all in turn, after a warm-up."""
-    times = []
-    for call in calls * (rounds + 1):
-        start = time.perf_counter()
+    for call in calls:
         call()
-        times.append(time.perf_counter() - start)
-    return np.median(np.reshape(times, (-1, len(calls)))[1:], axis=0)
+    times = []
+    for _ in range(rounds):
+        times.append([seconds_of(call) for call in calls])
+    return np.median(times, axis=0)
 
 
 def evaluation(xc, rho, spin, deriv, backend="llvm", threads=1):
+    """A function without arguments that evaluates the xc string as PySCF does."""
+
     def call():
         os.environ["PYSCF_UEG_BACKEND"] = backend
         with lib.with_omp_threads(threads):
@@ -84,84 +120,126 @@ def evaluation(xc, rho, spin, deriv, backend="llvm", threads=1):
     return call
 
 
-def processes(*commands, rounds=5):
-    """For each list of arguments, the medians of what new interpreters print. They run in turn, on one thread."""
+def printed_numbers(command):
+    """What a new interpreter prints on one thread. The command is its source text, and then its arguments."""
     environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYSCF_UEG_BACKEND": "llvm"}
-    runs = [subprocess.check_output([sys.executable, "-c", *x], env=environment).split() for x in commands * rounds]
-    return np.median(np.array(runs, dtype=float).reshape(rounds, len(commands), -1), axis=0)
+    output = subprocess.check_output([sys.executable, "-c", *command], env=environment)
+    return [float(word) for word in output.split()]
 
 
-def whole_processes(*commands):
-    return processes(*([LAUNCHER, sys.executable, *arguments] for arguments in commands))
+def processes(*commands, rounds=5):
+    """For each command, the medians of the numbers that it prints, over rounds that run them all in turn."""
+    runs = []
+    for _ in range(rounds):
+        runs.append([printed_numbers(command) for command in commands])
+    return np.median(runs, axis=0)
 
 
-def against_libxc(strings, orders):
-    """Yields the times for each case: Libxc, LLVM and NumPy."""
-    for (ours, theirs), spin, deriv in itertools.product(strings.items(), (0, 1), orders):
-        at = density(theirs, spin), spin, deriv
-        times = interleaved(evaluation(theirs, *at), evaluation(ours, *at), evaluation(ours, *at, "numpy"))
-        yield (f"`{ours}`", spin, deriv), times * 1e9 / POINTS
+def whole_processes(*argument_lists):
+    """The Usage of Python with each list of arguments."""
+    commands = [[LAUNCHER, sys.executable, *arguments] for arguments in argument_lists]
+    return [Usage(seconds, megabytes) for seconds, megabytes in processes(*commands)]
 
 
-def strings():
-    yield "xc", "spin", "order", "Libxc", "LLVM", "NumPy", "Libxc / LLVM", "Libxc / NumPy"
-    ratios = []
-    for case, times in against_libxc(STRINGS, (1, 2)):
-        ratios.append(times[0] / times[1:])
-        yield *case, *(round(t) for t in times), *ratios[-1]
-    yield "geometric mean", *[""] * 5, *np.exp(np.log(ratios).mean(axis=0))
-
-
-def correlation():
-    yield "functional", "Libxc / LLVM", "slowest case", "Libxc / NumPy"
-    for name in "vwn5", "pw_mod", "pbe":
-        ratios = np.array([t[0] / t[1:] for _, t in against_libxc({f",ueg_{name}": f",{name}"}, (1, 2, 3))])
-        llvm, numpy = np.exp(np.log(ratios).mean(axis=0))
-        yield f"`{name}`", llvm, ratios[:, 0].min(), numpy
-
-
-def scripts():
-    yield "xc", "Libxc, s", "ours, s", "Libxc, MB", "ours, MB", "`register()` and first call, s"
-    for ours, theirs in STRINGS.items():
-        (time_theirs, memory_theirs), (time_ours, memory_ours) = whole_processes(
-            *(["-c", SCRIPT, x] for x in (theirs, ours))
-        )
-        first = processes([FIRST_CALL, ours]).item()
-        yield (
-            f"`{ours}`",
-            f"{time_theirs:.2f}",
-            f"{time_ours:.2f}",
-            round(memory_theirs),
-            round(memory_ours),
-            f"{first:.2f}",
-        )
+def against_libxc(ours, theirs, spin, deriv):
+    rho = density(theirs, spin)
+    seconds = interleaved(
+        evaluation(theirs, rho, spin, deriv),
+        evaluation(ours, rho, spin, deriv, backend="llvm"),
+        evaluation(ours, rho, spin, deriv, backend="numpy"),
+    )
+    nanoseconds = seconds * 1e9 / POINTS
+    return Times(*nanoseconds)
 
 
 def extra_megabytes(call):
+    """The peak memory of a call, beyond its result."""
     _memory._spare.clear()  # so that recycled memory is counted too
     tracemalloc.start()
     result = call()
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return (peak - result.nbytes) / 1e6
 
 
+def geometric_mean(ratios):
+    return np.exp(np.log(ratios).mean())
+
+
+# The sections of the page. Each yields the header of its table, and then the rows.
+
+
+def strings():
+    yield ["xc", "spin", "order", "Libxc", "LLVM", "NumPy", "Libxc / LLVM", "Libxc / NumPy"]
+    llvm_gains = []
+    numpy_gains = []
+    for ours, theirs in STRINGS.items():
+        for spin, deriv in itertools.product((0, 1), (1, 2)):
+            times = against_libxc(ours, theirs, spin, deriv)
+            llvm_gain = times.libxc / times.llvm
+            numpy_gain = times.libxc / times.numpy
+            llvm_gains.append(llvm_gain)
+            numpy_gains.append(numpy_gain)
+            rounded_times = [round(nanoseconds) for nanoseconds in times]
+            yield [f"`{ours}`", spin, deriv, *rounded_times, llvm_gain, numpy_gain]
+    yield ["geometric mean", "", "", "", "", "", geometric_mean(llvm_gains), geometric_mean(numpy_gains)]
+
+
+def correlation():
+    yield ["functional", "Libxc / LLVM", "slowest case", "Libxc / NumPy"]
+    for name in "vwn5", "pw_mod", "pbe":
+        llvm_gains = []
+        numpy_gains = []
+        for spin, deriv in itertools.product((0, 1), (1, 2, 3)):
+            times = against_libxc(f",ueg_{name}", f",{name}", spin, deriv)
+            llvm_gains.append(times.libxc / times.llvm)
+            numpy_gains.append(times.libxc / times.numpy)
+        yield [f"`{name}`", geometric_mean(llvm_gains), min(llvm_gains), geometric_mean(numpy_gains)]
+
+
+def scripts():
+    yield ["xc", "Libxc, s", "ours, s", "Libxc, MB", "ours, MB", "`register()` and first call, s"]
+    for ours, theirs in STRINGS.items():
+        with_libxc, with_ours = whole_processes(["-c", SCRIPT, theirs], ["-c", SCRIPT, ours])
+        first_call = processes([FIRST_CALL, ours]).item()
+        yield [
+            f"`{ours}`",
+            f"{with_libxc.seconds:.2f}",
+            f"{with_ours.seconds:.2f}",
+            round(with_libxc.megabytes),
+            round(with_ours.megabytes),
+            f"{first_call:.2f}",
+        ]
+
+
 def scaling():
-    yield "points", "LLVM", "LLVM, two threads", "gain", "NumPy", "LLVM, MB", "NumPy, MB"
+    yield ["points", "LLVM", "LLVM, two threads", "gain", "NumPy", "LLVM, MB", "NumPy, MB"]
     for points in 16, 10**4, 2 * 10**5, 5 * 10**6:
-        at = partial(evaluation, "ueg_pbe_x,ueg_pbe", density("pbe", 1, points), 1, 1)
-        one, two = interleaved(at(), at(threads=2), rounds=41 if points < 10**6 else 5) * 1e9 / points
-        (numpy,) = interleaved(at("numpy"), rounds=3) * 1e9 / points
-        yield f"{points:,}", round(one), round(two), one / two, round(numpy), *map(extra_megabytes, (at(), at("numpy")))
+        rho = density("pbe", spin=1, points=points)
+        pbe = partial(evaluation, "ueg_pbe_x,ueg_pbe", rho, spin=1, deriv=1)
+        on_llvm = pbe(backend="llvm")
+        on_two_threads = pbe(backend="llvm", threads=2)
+        on_numpy = pbe(backend="numpy")
+        rounds = 41 if points < 10**6 else 5
+        llvm_time, two_threads_time = interleaved(on_llvm, on_two_threads, rounds=rounds) * 1e9 / points
+        (numpy_time,) = interleaved(on_numpy, rounds=3) * 1e9 / points
+        yield [
+            f"{points:,}",
+            round(llvm_time),
+            round(two_threads_time),
+            llvm_time / two_threads_time,
+            round(numpy_time),
+            extra_megabytes(on_llvm),
+            extra_megabytes(on_numpy),
+        ]
 
 
 def atoms():
-    yield "job", "seconds", "MB"
-    spans = "H-Ar", "H-Og"
-    for span, (seconds, memory) in zip(
-        spans, whole_processes(*(["-m", "pyscf_ueg", "atoms", x] for x in spans)), strict=True
-    ):
-        yield f"`pyscf-ueg atoms {span}`, from process start", seconds, round(memory)
+    yield ["job", "seconds", "MB"]
+    spans = ["H-Ar", "H-Og"]
+    commands = [["-m", "pyscf_ueg", "atoms", span] for span in spans]
+    for span, usage in zip(spans, whole_processes(*commands), strict=True):
+        yield [f"`pyscf-ueg atoms {span}`, from process start", usage.seconds, round(usage.megabytes)]
     mol = systems.atom("Kr").mol.copy().build(symmetry=False)
     jobs = {
         '`solve_atom("Kr")`': partial(systems.solve_atom, "Kr"),
@@ -170,25 +248,41 @@ def atoms():
         "the exact RPA at 1,000 points": partial(gas.eps_c, np.geomspace(1e-4, 1e4, 1000), 0.5, "rpa"),
     }
     for label, seconds in zip(jobs, interleaved(*jobs.values(), rounds=3), strict=True):
-        yield label, f"{seconds:.2f}", ""
+        yield [label, f"{seconds:.2f}", ""]
+
+
+SECTIONS = {"strings": strings, "scripts": scripts, "correlation": correlation, "scaling": scaling, "atoms": atoms}
+
+
+# Writing the page
+
+
+def markdown_row(cells):
+    texts = [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells]
+    return f"| {' | '.join(texts)} |\n"
 
 
 def write(name, rows):
     """Replace the table that follows the section's mark in the page."""
-    header, *lines = (" | ".join(f"{x:.1f}" if isinstance(x, float) else str(x) for x in row) for row in rows)
-    table = "".join(f"| {line} |\n" for line in (header, " | ".join(["---"] * (header.count("|") + 1)), *lines))
+    header, *body = rows
+    rule = ["---"] * len(header)
+    table = "".join(markdown_row(row) for row in [header, rule, *body])
     print(table, flush=True)
     mark = f"<!-- {name} -->\n"
-    PAGE.write_text(
-        re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + table, PAGE.read_text(encoding="utf-8")), encoding="utf-8"
-    )
+    page = PAGE.read_text(encoding="utf-8")
+    page = re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + table, page)
+    PAGE.write_text(page, encoding="utf-8")
+
+
+def main(names):
+    if not set(names) <= set(SECTIONS):
+        sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+    pyscf_ueg.register()
+    with lib.with_omp_threads(1):
+        for name in names:
+            rows = list(SECTIONS[name]())
+            write(name, rows)
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (strings, scripts, correlation, scaling, atoms)}
-    if set(sys.argv[1:]) - set(sections):
-        sys.exit(f"The sections are {', '.join(sections)}.")
-    pyscf_ueg.register()
-    with lib.with_omp_threads(1):
-        for section in sys.argv[1:] or sections:
-            write(section, list(sections[section]()))
+    main(sys.argv[1:] or list(SECTIONS))
