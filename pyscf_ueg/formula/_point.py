@@ -1,5 +1,7 @@
 """The variables that formulas are written in."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -11,6 +13,7 @@ from ._operands import operand, radius
 
 C = (4 / (9 * math.pi)) ** (1 / 3)  # kF rs = 1 / C
 _UNIT_SPHERE = 4 * math.pi / 3
+_LARGEST_ZETA = 1 + 1e-6  # densities on a grid overshoot a little
 
 # What a functional can depend on. All else is derived from these.
 VARIABLES = (
@@ -29,26 +32,94 @@ VARIABLES = (
 
 
 class Point:
-    """The density at a point, in atomic units. Each attribute is a number, an array or a traced value.
+    """The density at a point in space, and the quantities that formulas derive from it, in atomic units.
 
-    n       total density
-    zeta    spin polarisation (n_up - n_down) / n
-    sigma   squared gradient of the total density
+    A formula receives a Point as its first argument. Make one yourself to evaluate a formula or a `Functional`
+    by hand. Each value is a number or an array, and arrays must broadcast against each other. Inside
+    `pyscf_ueg.define`, the values are stand-ins that record the NumPy operations done with them.
 
-    Keywords give the other VARIABLES. Those left out are as in a gas whose polarisation does not vary.
+    Parameters
+    ----------
+    n : float or array_like
+        The total density, in electrons per bohr^3.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    sigma : float or array_like, default 0
+        The squared gradient of the total density, |grad n|^2, in bohr^-8.
+    **others : float or array_like
+        Any of `n_up`, `n_down`, `sigma_up`, `sigma_mixed`, `sigma_down`, `tau`, `tau_up` and `tau_down`, in the
+        units given below. Those left out are as in a gas whose polarisation does not vary, and `tau` is that of the
+        uniform gas. The values are not checked against each other: `sigma_up`, say, does not change `sigma`.
+
+    Attributes
+    ----------
+    n, n_up, n_down : float or ndarray
+        The total density and that of each spin, in electrons per bohr^3.
+    zeta : float or ndarray
+        The spin polarisation (n_up - n_down) / n. It has no unit.
+    rs : float or ndarray
+        The Wigner-Seitz radius (3 / (4 pi n))^(1/3), in bohr.
+    kf : float or ndarray
+        The Fermi wave vector (3 pi^2 n)^(1/3) of the unpolarised gas, in 1/bohr.
+    ks : float or ndarray
+        The Thomas-Fermi screening wave vector (4 kf / pi)^(1/2), in 1/bohr.
+    ku, kd : float or ndarray
+        The Fermi wave vectors of the up and down spins divided by kf: (1 + zeta)^(1/3) and (1 - zeta)^(1/3).
+        They have no unit.
+    g, h, s5 : float or ndarray
+        The means of the 2nd, 4th and 5th powers of ku and kd. They are the spin scalings of gradient terms, of
+        exchange and of the kinetic energy, and have no unit.
+    f : float or ndarray
+        (h - 1) / (2^(1/3) - 1), which runs from 0 at zeta = 0 to 1 at |zeta| = 1. It has no unit.
+    d : float or ndarray
+        Hu and Langreth's spin factor, the square root of s5. It has no unit.
+    sigma, sigma_up, sigma_mixed, sigma_down : float or ndarray
+        |grad n|^2, |grad n_up|^2, grad n_up . grad n_down and |grad n_down|^2, in bohr^-8.
+    s, t : float or ndarray
+        The reduced gradients |grad n| / (2 kf n) and |grad n| / (2 g ks n). They have no unit.
+    tau, tau_up, tau_down : float or ndarray
+        The kinetic energy per volume, in total and of each spin, in hartree / bohr^3. It is half the sum of the
+        squared gradients of the occupied orbitals.
+    tau_unif, tau_w : float or ndarray
+        The tau of the uniform gas with this n and zeta, and von Weizsaecker's sigma / (8 n), in hartree / bohr^3.
+    alpha, z : float or ndarray
+        The orbital indicators (tau - tau_w) / tau_unif and tau_w / tau. They have no unit.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import gas
+    >>> p = gas.Point(0.4, zeta=0.5)
+    >>> print(f"{p.n_up:.2f} {p.n_down:.2f} {p.rs:.4f}")
+    0.30 0.10 0.8419
     """
 
     def __init__(self, n: Value, zeta: Value = 0.0, sigma: Value = 0.0, **others: Value) -> None:
-        self.n, self.zeta, self.sigma = operand("n", n), operand("zeta", zeta), operand("sigma", sigma)
-        if not is_traced(zeta) and np.any(abs(self.zeta) > 1 + 1e-6):  # densities on a grid overshoot a little
+        self.n = operand("n", n)
+        self.zeta = operand("zeta", zeta)
+        self.sigma = operand("sigma", sigma)
+        if not is_traced(zeta) and np.any(abs(self.zeta) > _LARGEST_ZETA):
             raise ValueError(f"zeta must be between -1 and 1; got |zeta| = {np.nanmax(abs(self.zeta))}.")
-        for name in others.keys() - VARIABLES:
-            raise unknown_name("variable of a point", name, VARIABLES)
-        vars(self).update({name: operand(name, x) for name, x in others.items()})
+        for name, values in others.items():
+            if name not in VARIABLES:
+                raise unknown_name("variable of a point", name, VARIABLES)
+            setattr(self, name, operand(name, values))  # hides the property of this name
 
     @classmethod
-    def from_rs(cls, rs: Value, zeta: Value = 0.0) -> "Point":
-        """A point of the uniform gas."""
+    def from_rs(cls, rs: Value, zeta: Value = 0.0) -> Point:
+        """Make a point of the uniform gas.
+
+        Parameters
+        ----------
+        rs : float or array_like
+            The Wigner-Seitz radius in bohr. It must be positive.
+        zeta : float or array_like, default 0
+            The spin polarisation (n_up - n_down) / n, from -1 to 1.
+
+        Returns
+        -------
+        Point
+            The point with the density 3 / (4 pi rs^3), no gradient, and the tau of the uniform gas.
+        """
         rs = radius(rs)
         point = cls(rs**-3.0 / _UNIT_SPHERE, zeta)
         point.rs = rs
@@ -56,114 +127,120 @@ class Point:
 
     @cached_property
     def rs(self) -> Value:
-        """Wigner-Seitz radius."""
+        """The Wigner-Seitz radius, in bohr."""
         return 1 / np.cbrt(_UNIT_SPHERE * self.n)
 
     @cached_property
     def n_up(self) -> Value:
+        """The density of the up spins, in electrons per bohr^3."""
         return self.n * (1 + self.zeta) / 2
 
     @cached_property
     def n_down(self) -> Value:
+        """The density of the down spins, in electrons per bohr^3."""
         return self.n * (1 - self.zeta) / 2
 
     @cached_property
     def ku(self) -> Value:
-        """Fermi wave vector of the up spins, over kf."""
+        """The Fermi wave vector of the up spins, divided by kf. It has no unit."""
         return np.cbrt(1 + self.zeta)
 
     @cached_property
     def kd(self) -> Value:
-        """Fermi wave vector of the down spins, over kf."""
+        """The Fermi wave vector of the down spins, divided by kf. It has no unit."""
         return np.cbrt(1 - self.zeta)
 
     @cached_property
     def g(self) -> Value:
-        """Spin scaling of gradient terms, Wang-Perdew 1991a eq 39."""
+        """The spin scaling of gradient terms, without unit: Wang and Perdew, Phys. Rev. B 43, 8911 (1991), eq 39."""
         return (self.ku**2 + self.kd**2) / 2
 
     @cached_property
     def h(self) -> Value:
-        """Spin scaling of exchange."""
+        """The spin scaling of the exchange energy. It has no unit."""
         return (self.ku**4 + self.kd**4) / 2
 
     @cached_property
     def f(self) -> Value:
-        """h mapped onto [0, 1], VWN eq 2.3."""
+        """h mapped onto [0, 1], without unit: Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980), eq 2.3."""
         return (self.h - 1) / (2 ** (1 / 3) - 1)
 
     @cached_property
     def s5(self) -> Value:
-        """Spin scaling of the kinetic energy."""
+        """The spin scaling of the kinetic energy. It has no unit."""
         return (self.ku**5 + self.kd**5) / 2
 
     @cached_property
     def d(self) -> Value:
-        """Hu and Langreth's factor, Wang-Perdew 1991a eq 42."""
+        """Hu and Langreth's spin factor, without unit: Wang and Perdew, Phys. Rev. B 43, 8911 (1991), eq 42."""
         return np.sqrt(self.s5)
 
     @cached_property
     def kf(self) -> Value:
-        """Fermi wave vector of the unpolarised gas."""
+        """The Fermi wave vector of the unpolarised gas, in 1/bohr."""
         return 1 / (C * self.rs)
 
     @cached_property
     def ks(self) -> Value:
-        """Thomas-Fermi screening wave vector."""
+        """The Thomas-Fermi screening wave vector, in 1/bohr."""
         return np.sqrt(4 * self.kf / math.pi)
 
     @cached_property
     def s(self) -> Value:
-        """Reduced gradient |grad n| / (2 kf n)."""
+        """The reduced gradient of exchange, |grad n| / (2 kf n). It has no unit."""
         return np.sqrt(self.sigma) / (2 * self.kf * self.n)
 
     @cached_property
     def t(self) -> Value:
-        """Reduced gradient |grad n| / (2 g ks n)."""
+        """The reduced gradient of correlation, |grad n| / (2 g ks n). It has no unit."""
         return np.sqrt(self.sigma) * (1 / (2 * self.ks * self.n) / self.g)
 
     @cached_property
     def sigma_up(self) -> Value:
+        """|grad n_up|^2, in bohr^-8."""
         return self.sigma * (1 + self.zeta) ** 2 / 4
 
     @cached_property
     def sigma_mixed(self) -> Value:
-        """grad n_up . grad n_down."""
+        """grad n_up . grad n_down, in bohr^-8."""
         return self.sigma * (1 + self.zeta) * (1 - self.zeta) / 4
 
     @cached_property
     def sigma_down(self) -> Value:
+        """|grad n_down|^2, in bohr^-8."""
         return self.sigma * (1 - self.zeta) ** 2 / 4
 
     @cached_property
     def tau(self) -> Value:
-        """Kinetic energy per volume: half the sum of the squared gradients of the orbitals."""
+        """The kinetic energy per volume, half the sum of the orbitals' squared gradients, in hartree / bohr^3."""
         return self.tau_unif
 
     @cached_property
     def tau_up(self) -> Value:
+        """The part of tau that belongs to the up spins, in hartree / bohr^3."""
         return self.tau * self.ku**5 / (2 * self.s5)
 
     @cached_property
     def tau_down(self) -> Value:
+        """The part of tau that belongs to the down spins, in hartree / bohr^3."""
         return self.tau * self.kd**5 / (2 * self.s5)
 
     @cached_property
     def tau_unif(self) -> Value:
-        """tau of the uniform gas with this polarisation."""
+        """The tau of the uniform gas with this density and polarisation, in hartree / bohr^3."""
         return 3 / 10 * self.kf**2 * self.n * self.s5
 
     @cached_property
     def tau_w(self) -> Value:
-        """Von Weizsaecker's tau, that of one orbital."""
+        """Von Weizsaecker's tau, which is that of a single orbital, in hartree / bohr^3."""
         return self.sigma / (8 * self.n)
 
     @cached_property
     def alpha(self) -> Value:
-        """0 for one orbital, and 1 for the uniform gas."""
+        """An indicator that is 0 for a single orbital and 1 for the uniform gas. It has no unit."""
         return (self.tau - self.tau_w) / self.tau_unif
 
     @cached_property
     def z(self) -> Value:
-        """1 for one orbital, and 0 for the uniform gas."""
+        """An indicator that is 1 for a single orbital and 0 for the uniform gas. It has no unit."""
         return self.tau_w / self.tau

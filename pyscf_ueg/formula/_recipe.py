@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from ..kernel import Tape, Value
 
-Formula = Callable[..., Value]
-_KEYWORD_ONLY = inspect.Parameter.KEYWORD_ONLY
+Formula = Callable[..., Value]  # takes a Point and any parameters, and returns the energy per electron
 
 
 class Citation(NamedTuple):
@@ -29,32 +28,49 @@ class Recipe:
     description: str
     citations: tuple[Citation, ...] = ()
     libxc: tuple[str, int] | None = None  # its name and number there
-    defaults: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    defaults: Mapping[str, Any] = field(default_factory=dict, hash=False)  # numbers, and a name for `local`
     positive: tuple[str, ...] = ()  # parameters that must be above zero
-    non_negative: tuple[str, ...] = ()
-    scf_warning: str | None = None
+    non_negative: tuple[str, ...] = ()  # parameters that may also be zero
+    scf_warning: str | None = None  # why it is unfit for a self-consistent run
     kind: str | None = "correlation"  # or "exchange"; None for a user's formula, which may be either or both
 
 
 def default_parameters(formula: Formula) -> dict[str, Any]:
     """The arguments of a formula after the point, with their defaults."""
-    _, *parameters = inspect.signature(formula).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
+    _point, *arguments = inspect.signature(formula).parameters.values()
+    defaults = {}
+    for argument in arguments:
+        if argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            defaults[argument.name] = argument.default
+    return defaults
+
+
+def _free_parameters(formula: Formula) -> dict[str, Any]:
+    """The default parameters, without the keyword-only ones."""
+    arguments = inspect.signature(formula).parameters
+    free = {}
+    for name, default in default_parameters(formula).items():
+        if arguments[name].kind != inspect.Parameter.KEYWORD_ONLY:
+            free[name] = default
+    return free
 
 
 class Recipes(dict[str, Recipe]):
+    """Recipes by name, in the order in which they were added."""
+
     def add(
         self, name: str, description: str, *papers: Citation, values: Mapping[str, Any] | None = None, **options: Any
     ) -> Callable[[Formula], Formula]:
         """A decorator for the formula. `values` replace the defaults of its parameters.
 
         Keyword-only arguments are constants, which only `pylibxc` lets a user change, unless they are in `values`.
+        `options` are further fields of the Recipe.
         """
 
         def keep(formula: Formula) -> Formula:
-            arguments = inspect.signature(formula).parameters
-            free = {x: y for x, y in default_parameters(formula).items() if arguments[x].kind != _KEYWORD_ONLY}
-            defaults = {**free, **(values or {})}
+            defaults = _free_parameters(formula)
+            if values is not None:
+                defaults.update(values)
             self[name] = Recipe(name, formula, description, papers, defaults=defaults, **options)
             return formula
 
