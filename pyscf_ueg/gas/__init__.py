@@ -1,6 +1,7 @@
 """The uniform electron gas. Needs only NumPy and SciPy.
 
-Hartree and bohr throughout. Arguments broadcast, and scalars give floats. rs must be positive, |zeta| <= 1.
+Units are hartree and bohr, and energies are per electron. The gas is given by its Wigner-Seitz radius rs, which must
+be positive, and its spin polarisation zeta, from -1 to 1. Arguments broadcast, and scalars give floats.
 """
 
 from .._old_paths import keep_old_paths

@@ -2,7 +2,7 @@
 
 The method is that of Sun, Perdew and Seidl, Phys. Rev. B 81, 085123 (2010). The form was worked out without
 that paper, and is checked against Table II of Loos and Gill. Between zeta = 0 and 1 the choice is ours:
-VWN's eq 3.2, with the spin stiffness of PW92.
+eq 3.2 of Vosko, Wilk and Nusair, with the spin stiffness of PW92.
 """
 
 from dataclasses import dataclass
@@ -17,17 +17,29 @@ from ._high_density import high_density
 from ._vwn import spin_term
 
 _B1_PARA = -0.01
-_MADELUNG, _ZERO_POINT = -0.9, 1.5  # the total energy tends to -0.9 / rs + 1.5 / rs^(3/2)
+# At low density the total energy tends to _MADELUNG / rs + _ZERO_POINT / rs^(3/2).
+_MADELUNG = -0.9
+_ZERO_POINT = 1.5
 _TRANSITION = 75.0  # the rs at which the two phases are given equal energy
 
 
 @dataclass(frozen=True)
 class DPI:
-    ferro: str  # which lambda1 holds at zeta = 1
+    ferro: str  # which lambda1 holds at zeta = 1, as in `high_density`
 
     def _curve(self, rs: Value, zeta: float, b1: float) -> Value:
-        (a0, b0, a1, *_), unit = high_density(zeta, self.ferro), Point.from_rs(1.0, zeta)
-        g0, g1, g2 = _MADELUNG - exchange(unit), _ZERO_POINT, -kinetic(unit)
+        """eps_c at zeta = 0 or 1. The two limits fix every coefficient but b1."""
+        # High density: eps_c -> a0 ln rs + b0 + a1 rs ln rs.
+        series = high_density(zeta, self.ferro)
+        a0 = series.lambda0
+        b0 = series.eps0
+        a1 = series.lambda1
+        # Low density: eps_c -> g0 / rs + g1 / rs^(3/2) + g2 / rs^2.
+        at_rs_1 = Point.from_rs(1.0, zeta)
+        g0 = _MADELUNG - exchange(at_rs_1)
+        g1 = _ZERO_POINT
+        g2 = -kinetic(at_rs_1)
+
         D = (b0 + 2 * a0 + b1 - a1) / g0
         E = (-2 * a0 - g1 * D) / g0
         G = (a1 / 2 - a0 - b1 - g1 * E - g2 * D) / g0
@@ -37,17 +49,24 @@ class DPI:
 
     @cached_property
     def _b1_ferro(self) -> float:
+        """The b1 that gives both phases the same total energy at the transition."""
         from scipy.optimize import brentq
 
         def total(zeta: float, b1: float) -> float:
             p = Point.from_rs(_TRANSITION, zeta)
             return float(kinetic(p) + exchange(p) + self._curve(p.rs, zeta, b1))
 
-        return float(brentq(lambda b1: total(1.0, b1) - total(0.0, _B1_PARA), _B1_PARA, 0, xtol=1e-16))
+        def gap(b1: float) -> float:
+            return total(1.0, b1) - total(0.0, _B1_PARA)
+
+        return float(brentq(gap, _B1_PARA, 0, xtol=1e-16))
 
     def __call__(self, p: Point) -> Value:
         para = self._curve(p.rs, 0.0, _B1_PARA)
-        return para + spin_term(p, -PW.minus_stiffness(p.rs), self._curve(p.rs, 1.0, self._b1_ferro) - para)
+        stiffness = -PW.minus_stiffness(p.rs)
+        ferro = self._curve(p.rs, 1.0, self._b1_ferro)
+        return para + spin_term(p, stiffness, ferro - para)
 
 
-ORIGINAL, MODIFIED = DPI("value"), DPI("limit")
+ORIGINAL = DPI("value")
+MODIFIED = DPI("limit")

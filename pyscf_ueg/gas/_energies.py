@@ -1,7 +1,10 @@
 """Energies of the uniform gas and what follows from their derivatives, for any model."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,16 +17,29 @@ from . import _dpi, _pade, _rpa
 from ._fits import FITS, canonical, exchange, kinetic
 
 Model = str | Formula
-Energy = Callable[[np.ndarray, np.ndarray, Orders], np.ndarray]  # a derivative in rs and zeta
+Energy = Callable[[np.ndarray, np.ndarray, Orders], np.ndarray]  # energy(rs, zeta, orders) is one derivative
 
-_CEPERLEY = -0.8851  # rs eps_xc at low density, Wang-Perdew 1991b eq 66
+# The orders of a derivative in rs and in zeta.
+_VALUE = (0, 0)
+_D_RS = (1, 0)
+_D2_RS = (2, 0)
+_D_ZETA = (0, 1)
+_D2_ZETA = (0, 2)
+
+_CEPERLEY = -0.8851  # rs eps_xc at low density: Wang and Perdew, Phys. Rev. B 44, 13298 (1991), eq 66
 
 
 def _of_formula(formula: Formula, guard: bool = False) -> Energy:
+    """Trace a formula in the uniform gas. A user's formula needs `guard`, which keeps its derivatives finite."""
     variables = ("rs", "zeta")
     tape = trace(lambda rs, zeta: formula(Point.from_rs(rs, zeta)), variables)
-    tape = guarded(tape, variables) if guard else tape
-    return lambda rs, zeta, orders: partial(tape, orders, rs=rs, zeta=zeta)
+    if guard:
+        tape = guarded(tape, variables)
+
+    def energy(rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
+        return partial(tape, orders, rs=rs, zeta=zeta)
+
+    return energy
 
 
 _of_built_in = functools.cache(_of_formula)
@@ -33,7 +49,8 @@ def _with_cusp(energy: Energy) -> Energy:
     """For a model whose slope in zeta is infinite at full polarisation. Its sign is found just inside."""
 
     def limited(rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
-        if not orders[1]:
+        _, zeta_order = orders
+        if zeta_order == 0:
             return energy(rs, zeta, orders)
         slope = energy(rs, np.clip(zeta, 1e-15 - 1, 1 - 1e-15), orders)
         return np.where(abs(zeta) == 1, np.copysign(np.inf, slope), slope)
@@ -41,122 +58,342 @@ def _with_cusp(energy: Energy) -> Energy:
     return limited
 
 
-_NUMERICAL: dict[str, Energy] = {
+_INTEGRALS: dict[str, Energy] = {
     "rpa": _rpa.energy,
     "pade": _with_cusp(_pade.BEYOND_RPA.energy),
     "pade_rpa": _with_cusp(_pade.WITHIN_RPA.energy),
-    "dpi": lambda *args: _of_built_in(_dpi.ORIGINAL)(*args),
-    "dpi_modified": lambda *args: _of_built_in(_dpi.MODIFIED)(*args),
 }
+_INTERPOLATIONS: dict[str, Formula] = {"dpi": _dpi.ORIGINAL, "dpi_modified": _dpi.MODIFIED}
 
 
 def models() -> list[str]:
-    """The names that `model` accepts. It also accepts a formula or a Functional."""
-    return [*FITS, *_NUMERICAL]
+    """List the names of the correlation energies that `eps_c` and its relatives accept as `model`.
+
+    Those functions also accept a `Functional` or a formula of a `Point`, which they evaluate for the uniform gas.
+    The holes and the local-field factors have models of their own.
+
+    Returns
+    -------
+    list of str
+        First come the closed fits, such as "pw" (Perdew and Wang 1992) and "vwn5". Then "rpa" is the exact
+        random-phase approximation. "pade" and "pade_rpa" are the energies of the holes of Wang and Perdew,
+        Phys. Rev. B 44, 13298 (1991). "dpi" and "dpi_modified" are our reconstruction of the interpolation of
+        Sun, Perdew and Seidl, Phys. Rev. B 81, 085123 (2010).
+    """
+    return [*FITS, *_INTEGRALS, *_INTERPOLATIONS]
 
 
-def _name(model: str) -> str:
-    name = canonical(model) if isinstance(model, str) else None
-    if name is None or name not in models():
-        advice = f"Valid choices: {', '.join(models())}. For any other, pass pyscf_ueg.functional(name) itself."
-        raise unknown_name("model", model, models(), advice)
-    return name
+def _checked_name(model: str) -> str:
+    """The name as `models` spells it."""
+    if isinstance(model, str):
+        name = canonical(model)
+        if name in models():
+            return name
+    advice = f"Valid choices: {', '.join(models())}. For any other, pass pyscf_ueg.functional(name) itself."
+    raise unknown_name("model", model, models(), advice)
 
 
 def _energy(model: Model) -> Energy:
     if callable(model):
         return _of_formula(model, guard=True)
-    name = _name(model)
-    return _NUMERICAL.get(name) or _of_built_in(FITS[name].formula)
+    name = _checked_name(model)
+    if name in _INTEGRALS:
+        return _INTEGRALS[name]
+    if name in _INTERPOLATIONS:
+        return _of_built_in(_INTERPOLATIONS[name])
+    return _of_built_in(FITS[name].formula)
+
+
+def _formula_of(model: Model) -> Formula:
+    """The model in a form that a user's formula can call."""
+    if callable(model):
+        return model
+    name = _checked_name(model)
+    if name not in FITS:
+        raise FormulaError(f"A formula cannot use the numerical model {model!r}. Use a fit: {', '.join(FITS)}.")
+    return cast(Formula, FITS[name].formula)  # only a user's recipe holds a tape
 
 
 def _closed_form(rs: ArrayLike, zeta: ArrayLike, formula: Formula) -> Real:
+    """Evaluate a formula of the uniform gas, on numbers or inside a user's formula."""
     if is_traced(rs, zeta):
         return formula(Point.from_rs(rs, zeta))
     rs, zeta = checked(rs=rs, zeta=zeta)
-    return result(_of_built_in(formula)(rs, zeta, (0, 0)))
+    energy = _of_built_in(formula)
+    return result(energy(rs, zeta, _VALUE))
 
 
 def eps_x(rs: ArrayLike, zeta: ArrayLike = 0.0) -> Real:
-    """The exchange energy per electron."""
+    """The exchange energy per electron of the uniform gas. A formula can call it.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+
+    Returns
+    -------
+    float or ndarray
+        The energy in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+    """
     return _closed_form(rs, zeta, exchange)
 
 
 def eps_kin(rs: ArrayLike, zeta: ArrayLike = 0.0) -> Real:
-    """The kinetic energy per electron of the non-interacting gas."""
+    """The kinetic energy per electron of the non-interacting uniform gas. A formula can call it.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+
+    Returns
+    -------
+    float or ndarray
+        The energy in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+    """
     return _closed_form(rs, zeta, kinetic)
 
 
 def eps_c(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
-    """The correlation energy per electron. With one of the fits as `model`, a formula can call it."""
+    """The correlation energy per electron of the uniform gas.
+
+    A formula can call it, except with the models "rpa", "pade", "pade_rpa", "dpi" and "dpi_modified".
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    model : str, Functional or callable, default "pw"
+        A name from `models()`, a `Functional`, or a formula of a `Point`. The default is the fit of Perdew and Wang,
+        Phys. Rev. B 45, 13244 (1992). For a name given to `pyscf_ueg.define`, pass `pyscf_ueg.functional(name)`.
+
+    Returns
+    -------
+    float or ndarray
+        The energy in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import gas
+    >>> round(gas.eps_c(2), 5)
+    -0.04476
+    >>> gas.eps_c([1, 2], zeta=[0, 1], model="rpa").round(5)
+    array([-0.0788 , -0.04242])
+    """
     if is_traced(rs, zeta):
-        formula = model if callable(model) else getattr(FITS.get(_name(model)), "formula", None)
-        if formula is None:
-            raise FormulaError(f"A formula cannot use the numerical model {model!r}. Use a fit: {', '.join(FITS)}.")
-        return _closed_form(rs, zeta, formula)
+        return _closed_form(rs, zeta, _formula_of(model))
     rs, zeta = checked(rs=rs, zeta=zeta)
-    return result(_energy(model)(rs, zeta, (0, 0)))
+    energy = _energy(model)
+    return result(energy(rs, zeta, _VALUE))
 
 
 def potential(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> tuple[Real, Real]:
-    """The correlation potentials (v_up, v_down) = d(n eps_c) / d n_spin.
+    """The correlation potentials of the two spins in the uniform gas, d(n eps_c) / d n_up and d(n eps_c) / d n_down.
 
-    For an empty spin channel it is the limit, which is infinite in the "pade" models.
+    The potential of an empty spin channel is the limit |zeta| -> 1. In the models "pade" and "pade_rpa" that limit is
+    minus infinity.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+
+    Returns
+    -------
+    v_up, v_down : float or ndarray
+        The potentials in hartree, each with the broadcast shape of `rs` and `zeta`.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import gas
+    >>> v_up, v_down = gas.potential(2, zeta=0.5, model="vwn5")
+    >>> print(f"{v_up:.4f} {v_down:.4f}")
+    -0.0389 -0.0717
     """
     rs, zeta = checked(rs=rs, zeta=zeta)
     energy = _energy(model)
-    common, slope = energy(rs, zeta, (0, 0)) - rs / 3 * energy(rs, zeta, (1, 0)), energy(rs, zeta, (0, 1))
-    up, down = (result(common + (sign - zeta) * np.where(zeta == sign, 0, slope)) for sign in (1, -1))
-    return up, down
+    common = energy(rs, zeta, _VALUE) - rs / 3 * energy(rs, zeta, _D_RS)
+    slope = energy(rs, zeta, _D_ZETA)
+    # The slope may be infinite at full polarisation, where it adds nothing to the occupied channel.
+    up = common + (1 - zeta) * np.where(zeta == 1, 0, slope)
+    down = common + (-1 - zeta) * np.where(zeta == -1, 0, slope)
+    return result(up), result(down)
 
 
 def _stiffness(rs: ArrayLike, energy: Energy) -> Real:
     rs, zeta = checked(rs=rs, zeta=0.0)
-    return result(energy(rs, zeta, (0, 2)))
+    return result(energy(rs, zeta, _D2_ZETA))
 
 
 def spin_stiffness(rs: ArrayLike, model: Model = "pw") -> Real:
-    """alpha_c: the second derivative of eps_c in zeta, at zeta = 0."""
+    """The spin stiffness alpha_c: the second derivative of the correlation energy in zeta, at zeta = 0.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+
+    Returns
+    -------
+    float or ndarray
+        alpha_c in hartree per electron, with the shape of `rs`.
+    """
     return _stiffness(rs, _energy(model))
 
 
 def exchange_stiffness(rs: ArrayLike) -> Real:
-    """alpha_x: the second derivative of eps_x in zeta, at zeta = 0."""
+    """The spin stiffness alpha_x: the second derivative of the exchange energy in zeta, at zeta = 0.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+
+    Returns
+    -------
+    float or ndarray
+        alpha_x in hartree per electron, with the shape of `rs`. It is negative.
+    """
     return _stiffness(rs, _of_built_in(exchange))
 
 
 def susceptibility_enhancement(rs: ArrayLike, model: Model = "pw") -> Real:
-    """chi / chi_0 of the paramagnetic gas, VWN eq 2.13. It is negative where the model makes the gas unstable."""
+    """The spin susceptibility of the unpolarised gas, divided by that of the non-interacting gas.
+
+    It follows from the spin stiffnesses: Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980), eq 2.13.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+
+    Returns
+    -------
+    float or ndarray
+        chi / chi_0, without unit, with the shape of `rs`. It is negative where the model makes the unpolarised gas
+        unstable.
+    """
     free = _stiffness(rs, _of_built_in(kinetic))
     return free / (free + exchange_stiffness(rs) + spin_stiffness(rs, model))
 
 
 def kinetic_correlation(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
-    """t_c = -d(rs eps_c) / d rs: the kinetic part of eps_c, by the virial theorem."""
+    """The kinetic part of the correlation energy, t_c = -d(rs eps_c) / d rs by the virial theorem.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+
+    Returns
+    -------
+    float or ndarray
+        t_c in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+    """
     rs, zeta = checked(rs=rs, zeta=zeta)
     energy = _energy(model)
-    return result(-energy(rs, zeta, (0, 0)) - rs * energy(rs, zeta, (1, 0)))
+    return result(-energy(rs, zeta, _VALUE) - rs * energy(rs, zeta, _D_RS))
 
 
 def potential_correlation(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
-    """u_c = eps_c - t_c: the potential-energy part of eps_c."""
+    """The potential-energy part of the correlation energy, u_c = eps_c - t_c.
+
+    t_c is `kinetic_correlation`. For the correlation potential of the Kohn-Sham equations, see `potential`.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+
+    Returns
+    -------
+    float or ndarray
+        u_c in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+    """
     return eps_c(rs, zeta, model) - kinetic_correlation(rs, zeta, model)
 
 
-def compressibility(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw", relative: bool = False) -> Real:
-    """kappa = 1 / (n dP/dn) of the whole gas at fixed zeta, in bohr^3 / hartree.
+def _bulk_modulus(rs: np.ndarray, zeta: np.ndarray, energy: Energy) -> np.ndarray:
+    """n dP/dn, where the pressure P is that of this part of the energy."""
+    n = Point.from_rs(rs).n
+    return n * rs / 9 * (rs * energy(rs, zeta, _D2_RS) - 2 * energy(rs, zeta, _D_RS))
 
-    With `relative` it is divided by that of the non-interacting gas. It diverges and changes sign near rs = 5.
+
+def compressibility(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw", relative: bool = False) -> Real:
+    """The compressibility kappa = 1 / (n dP/dn) of the uniform gas at fixed zeta.
+
+    The pressure P is that of the kinetic, exchange and correlation energies together. At zeta = 0, kappa diverges and
+    changes its sign near rs = 5.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    model : str, Functional or callable, default "pw"
+        The correlation energy: a name from `models()`, a `Functional`, or a formula of a `Point`.
+    relative : bool, default False
+        Whether to divide by the compressibility of the non-interacting gas.
+
+    Returns
+    -------
+    float or ndarray
+        kappa in bohr^3 / hartree, or without unit if `relative`, with the broadcast shape of `rs` and `zeta`.
     """
     rs, zeta = checked(rs=rs, zeta=zeta)
-    free, *interaction = (
-        Point.from_rs(rs).n * rs / 9 * (rs * energy(rs, zeta, (2, 0)) - 2 * energy(rs, zeta, (1, 0)))
-        for energy in (_of_built_in(kinetic), _of_built_in(exchange), _energy(model))
-    )
-    return result((free if flag("relative", relative) else 1) / (free + sum(interaction)))
+    correlation = _energy(model)
+    free = _bulk_modulus(rs, zeta, _of_built_in(kinetic))
+    interaction = _bulk_modulus(rs, zeta, _of_built_in(exchange)) + _bulk_modulus(rs, zeta, correlation)
+    if flag("relative", relative):
+        return result(free / (free + interaction))
+    return result(1 / (free + interaction))
 
 
 def low_density(rs: ArrayLike, zeta: ArrayLike = 0.0, rpa: bool = False) -> Real:
-    """The asymptote of eps_c for rs -> infinity: Wang-Perdew 1991b eq 69, or eq 70 and its next term in the RPA."""
+    """The asymptote of the correlation energy for rs -> infinity.
+
+    It is -0.8851 / rs - eps_x: Wang and Perdew, Phys. Rev. B 44, 13298 (1991), eq 69. In the random-phase
+    approximation it is -0.4015 / rs^(3/4) - eps_x, which is their eq 70 and its next term.
+
+    Parameters
+    ----------
+    rs : float or array_like
+        The Wigner-Seitz radius in bohr. It must be positive.
+    zeta : float or array_like, default 0
+        The spin polarisation (n_up - n_down) / n, from -1 to 1.
+    rpa : bool, default False
+        Whether to give the asymptote of the random-phase approximation.
+
+    Returns
+    -------
+    float or ndarray
+        The energy in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+    """
     rs, zeta = checked(rs=rs, zeta=zeta)
-    return result((-_rpa.LOW_DENSITY * rs**-0.75 if flag("rpa", rpa) else _CEPERLEY / rs) - eps_x(rs, zeta))
+    if flag("rpa", rpa):
+        return result(-_rpa.LOW_DENSITY * rs**-0.75 - eps_x(rs, zeta))
+    return result(_CEPERLEY / rs - eps_x(rs, zeta))

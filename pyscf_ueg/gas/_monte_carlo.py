@@ -1,5 +1,7 @@
 """Published Monte Carlo energies of the gas."""
 
+from __future__ import annotations
+
 import csv
 from dataclasses import dataclass
 from importlib import resources
@@ -11,16 +13,21 @@ from .._arguments import choose
 from .._units import RYDBERG
 from ._energies import eps_kin, eps_x
 
-# Ceperley and Alder, Phys. Rev. Lett. 45, 566 (1980), as in VWN Table 5: minus eps_c and its error, in mRy.
+# Ceperley and Alder, Phys. Rev. Lett. 45, 566 (1980), as in Table 5 of Vosko, Wilk and Nusair. In mRy, by zeta.
 _RS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
-_CEPERLEY_ALDER = {
-    0: ((90.2, 56.3, 37.22, 23.00, 11.40, 6.379), (0.4, 0.1, 0.05, 0.03, 0.01, 0.005)),
-    1: ((48.0, 31.2, 21.0, 13.55, 7.09, 4.146), (0.6, 0.2, 0.1, 0.03, 0.02, 0.005)),
+_MINUS_EPS_C = {
+    0: (90.2, 56.3, 37.22, 23.00, 11.40, 6.379),
+    1: (48.0, 31.2, 21.0, 13.55, 7.09, 4.146),
+}
+_ERRORS = {
+    0: (0.4, 0.1, 0.05, 0.03, 0.01, 0.005),
+    1: (0.6, 0.2, 0.1, 0.03, 0.02, 0.005),
 }
 
 _GOULD = "Read second-hand in github.com/gambort/cofHEG."
 _KAPLAN = "Read second-hand in github.com/esoteric-ephemera/UEG_LFF."
 _AZADI = "S. Azadi and N. D. Drummond, Phys. Rev. B 105, 245135 (2022)"
+# The credit and the caveat of each set in monte_carlo.csv.
 _SOURCES = {
     "spink2013": (
         "G. G. Spink, R. J. Needs and N. D. Drummond, Phys. Rev. B 88, 085121 (2013)",
@@ -45,41 +52,117 @@ _SOURCES = {
 
 
 class MonteCarloData(NamedTuple):
+    """Correlation energies at one spin polarisation, from `ceperley_alder`.
+
+    The fields are in the order that `fit_vwn` and `chi_squared` take them in.
+
+    Attributes
+    ----------
+    rs : ndarray, shape (N,)
+        The Wigner-Seitz radii in bohr.
+    eps_c : ndarray, shape (N,)
+        The correlation energies in hartree per electron.
+    error : ndarray, shape (N,)
+        Their error bars in hartree per electron.
+    """
+
     rs: np.ndarray
     eps_c: np.ndarray
     error: np.ndarray
 
 
 def ceperley_alder(zeta: float = 0) -> MonteCarloData:
-    """Ceperley and Alder's correlation energies and their error bars, in hartree, at zeta = 0 or +-1."""
-    if np.ndim(zeta) or abs(zeta) not in _CEPERLEY_ALDER:
+    """The Monte Carlo correlation energies of Ceperley and Alder, Phys. Rev. Lett. 45, 566 (1980).
+
+    The figures are those in Table 5 of Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980).
+
+    Parameters
+    ----------
+    zeta : {0, 1, -1}, default 0
+        The spin polarisation: 0 for the unpolarised gas, and 1 or -1 for the fully polarised gas.
+
+    Returns
+    -------
+    MonteCarloData
+        The energies and their error bars in hartree per electron, at rs = 2, 5, 10, 20, 50 and 100 bohr.
+    """
+    if np.ndim(zeta) != 0 or abs(zeta) not in _MINUS_EPS_C:
         raise ValueError(f"Ceperley and Alder's data are for zeta = 0 and +-1; got {zeta}.")
-    energies, errors = np.array(_CEPERLEY_ALDER[int(abs(zeta))]) * RYDBERG / 1000
-    return MonteCarloData(np.array(_RS), -energies, errors)
+    polarisation = int(abs(zeta))
+    eps_c = -np.array(_MINUS_EPS_C[polarisation]) * RYDBERG / 1000
+    error = np.array(_ERRORS[polarisation]) * RYDBERG / 1000
+    return MonteCarloData(np.array(_RS), eps_c, error)
 
 
 @dataclass(frozen=True, eq=False)
 class MonteCarloSet:
-    """In hartree per electron. `error` is statistical, without fixed-node or finite-size bias; NaN if unknown."""
+    """One published set of Monte Carlo energies of the uniform gas, from `monte_carlo`.
+
+    Attributes
+    ----------
+    rs : ndarray, shape (N,)
+        The Wigner-Seitz radius of each point, in bohr.
+    zeta : ndarray, shape (N,)
+        The spin polarisation of each point.
+    total : ndarray, shape (N,)
+        The published total energies, in hartree per electron.
+    eps_c : ndarray, shape (N,)
+        The correlation energies in hartree per electron. They are computed here, as total - eps_kin - eps_x.
+    error : ndarray, shape (N,)
+        The statistical errors in hartree per electron, or NaN where they are unknown. They include neither the
+        fixed-node nor the finite-size bias.
+    credit : str
+        The paper to cite.
+    caveat : str
+        Where the figures were read, and what to beware of in a fit.
+    """
 
     rs: np.ndarray
     zeta: np.ndarray
     total: np.ndarray
-    eps_c: np.ndarray  # ours: the total less the kinetic and exchange energies of the ideal gas
+    eps_c: np.ndarray
     error: np.ndarray
     credit: str
     caveat: str
 
 
 def monte_carlo_sets() -> list[str]:
-    """The names that `monte_carlo` accepts."""
+    """List the sets of Monte Carlo energies that the package holds, beside those of `ceperley_alder`.
+
+    Returns
+    -------
+    list of str
+        The names that `monte_carlo` accepts.
+    """
     return list(_SOURCES)
 
 
+def _read_rows(name: str) -> list[list[float]]:
+    """The rs, zeta, total energy and error of each point of one set. An empty cell is NaN."""
+    text = (resources.files(__package__) / "monte_carlo.csv").read_text(encoding="utf-8")
+    rows = []
+    for source, *cells in csv.reader(text.splitlines()):
+        if source == name:
+            rows.append([float(cell or "nan") for cell in cells])
+    return rows
+
+
 def monte_carlo(name: str) -> MonteCarloSet:
-    """Diffusion Monte Carlo energies of the fluid, later than Ceperley and Alder's. Read the `caveat` before a fit."""
+    """Diffusion Monte Carlo energies of the electron fluid, published after Ceperley and Alder's.
+
+    The figures were read second-hand. Read the `caveat` of the result before you fit to them.
+
+    Parameters
+    ----------
+    name : {"spink2013", "zong2002", "holzmann2020", "azadi2022_table4", "azadi2022_table6"}
+        The set, named for its first author and its year.
+
+    Returns
+    -------
+    MonteCarloSet
+        The total and correlation energies and their errors in hartree per electron, with the paper to cite.
+    """
     credit, caveat = choose("set of Monte Carlo data", name, _SOURCES)
-    lines = (resources.files(__package__) / "monte_carlo.csv").read_text(encoding="utf-8").splitlines()
-    rows = [[float(x or "nan") for x in row[1:]] for row in csv.reader(lines) if row[0] == name.lower()]
-    rs, zeta, total, error = np.array(rows).T
-    return MonteCarloSet(rs, zeta, total, total - eps_kin(rs, zeta) - eps_x(rs, zeta), error, credit, caveat)
+    rs, zeta, total, error = np.transpose(_read_rows(name.lower()))
+    eps_c = total - eps_kin(rs, zeta) - eps_x(rs, zeta)
+    return MonteCarloSet(rs, zeta, total, eps_c, error, credit, caveat)

@@ -1,8 +1,11 @@
-"""Vosko, Wilk and Nusair's way of fitting eq 4.4 to Monte Carlo data."""
+"""Fits of eq 4.4 to Monte Carlo data, after Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980)."""
+
+from __future__ import annotations
 
 import math
 import warnings
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +16,20 @@ from .._units import RYDBERG
 from . import _vwn as vwn
 from ._high_density import high_density_stiffness, second_order_exchange
 
-_POOR_FIT = 0.05  # the paper reaches 1.5 %
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+# Limits on the largest relative miss of a fit. The paper reaches 1.5 %.
+_POOR_FIT = 0.05
+_FAILED_FIT = 0.25
+_POOR_CHI_SQUARED = 100  # for each point
+_TINY_RS = 1e-30  # here a curve is A ln rs plus its constant
 
 
 def _paper_curves() -> dict[str, tuple[vwn.VWNCurve, float]]:
     """Each published curve, and the constant of eq 4.1 or 4.9 that the paper aimed it at."""
-    para, ferro = -0.1416455 * RYDBERG, -0.0995567 * RYDBERG
+    para = -0.1416455 * RYDBERG
+    ferro = -0.0995567 * RYDBERG
     stiffness = high_density_stiffness(1.0)
     return {
         "para": (vwn.PARA, para + second_order_exchange()),
@@ -37,55 +48,81 @@ def fit_vwn(
     curve: str = "para",
     constant: float | None = None,
 ) -> vwn.VWNCurve:
-    """Fit x0, b and c of eq 4.4 to energies or stiffnesses in hartree, and to the constant of the limit rs -> 0.
+    """Fit Vosko, Wilk and Nusair's curve to correlation energies or spin stiffnesses.
 
-    `curve` is "para", "ferro" or "stiffness", or one of these with "_rpa". It fixes A and the default constant,
-    which is the paper's. Without `errors` the residuals are relative. With them, the constant is given the
-    smallest relative error of the data. It warns of a poor fit; see also `chi_squared`.
-    Join the curves with `VWNModel`.
+    The curve is eq 4.4 of Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980). Its A stays as published. Its x0, b
+    and c are fitted by least squares to the data and, as one more point, to the constant of the limit rs -> 0.
+
+    Parameters
+    ----------
+    rs : array_like, shape (N,)
+        The Wigner-Seitz radii in bohr. There must be at least two, and they must be positive.
+    values : array_like, shape (N,)
+        The data in hartree per electron. Energies must be negative, and stiffnesses positive.
+    errors : array_like, shape (N,), optional
+        The positive error bars of `values`, in the same unit. The constant is then given the smallest relative error
+        of the data. Without error bars, the relative misses are minimised.
+    curve : {"para", "ferro", "stiffness", "para_rpa", "ferro_rpa", "stiffness_rpa"}, default "para"
+        What the data are: the energy at zeta = 0, the energy at zeta = 1 or the spin stiffness, or one of these in the
+        random-phase approximation. This fixes A and the default constant.
+    constant : float, optional
+        The limit of the curve minus A ln rs for rs -> 0, in hartree. It must not be zero. The default is the paper's.
+
+    Returns
+    -------
+    VWNCurve
+        The fitted curve. `VWNModel` joins such curves into a correlation energy, and `chi_squared` judges one.
+
+    Raises
+    ------
+    ValueError
+        If the fit does not converge, or misses a value by more than 25 %.
+
+    Warns
+    -----
+    UEGWarning
+        If the fit misses a value by more than 5 %, ends with a parameter on its bound, or has a chi^2 above 100 for
+        each point.
     """
-    from scipy.optimize import least_squares
+    published, paper_constant = choose("curve", curve, _paper_curves())
+    rs, values = _checked_data(rs, values, curve, published)
+    spread = abs(values) if errors is None else _checked_errors(errors, rs)
+    if constant is None:
+        constant = paper_constant
+    elif not np.isfinite(constant) or constant == 0:
+        raise ValueError(f"The constant must be finite and not zero; got {constant}.")
 
-    published, default = choose("curve", curve, _paper_curves())
-    (rs,), values = checked(rs=rs), real_array("values", values)
+    fitted, solution = _least_squares(published, rs, values, spread, constant)
+
+    misfit = np.max(abs(fitted(rs) / values - 1))
+    is_on_bound = np.any(solution.active_mask)
+    if not solution.success or misfit > _FAILED_FIT:
+        raise ValueError(f"Eq 4.4 does not fit these data as {curve}. Are they per electron, and in hartree?")
+    if misfit > _POOR_FIT or is_on_bound:
+        finding = f"Eq 4.4 misses these data by up to {misfit:.1%}"
+        if is_on_bound:
+            finding += ", and a parameter is on its bound"
+        warnings.warn(f"{finding}. Are they in hartree, and is the curve {curve}?", UEGWarning, stacklevel=2)
+    elif errors is not None:
+        chi2 = chi_squared(fitted, rs, values, errors)
+        if chi2 > _POOR_CHI_SQUARED * len(rs):
+            message = f"Eq 4.4 misses these error bars: chi^2 is {chi2:.3g} for {len(rs)} points."
+            warnings.warn(message, UEGWarning, stacklevel=2)
+    return fitted
+
+
+def _checked_data(
+    rs: ArrayLike, values: ArrayLike, curve: str, published: vwn.VWNCurve
+) -> tuple[np.ndarray, np.ndarray]:
+    """rs and values as arrays. The values must have the sign of the published curve, which is that of -A."""
+    (rs,) = checked(rs=rs)
+    values = real_array("values", values)
     if rs.ndim != 1 or len(rs) < 2 or values.shape != rs.shape:
         raise ValueError(f"rs and values must be lists of one length, at least 2; got {rs.shape} and {values.shape}.")
     if not np.all(np.isfinite(values) & (values * published.A < 0)):
-        raise ValueError(f"The values of {curve} must be {'negative' if published.A > 0 else 'positive'}, in hartree.")
-    spread = abs(values) if errors is None else _checked_errors(errors, rs)
-    if constant is not None and not (np.isfinite(constant) and constant):
-        raise ValueError(f"The constant must be finite and not zero; got {constant}.")
-    targets = np.append(values, default if constant is None else constant)
-    spread = np.append(spread, abs(targets[-1]) * np.min(spread / abs(values)))
-
-    def build(x: np.ndarray) -> vwn.VWNCurve:
-        x0, b, excess = map(float, x)  # excess = c - b^2 / 4, which a bound can keep positive
-        return vwn.VWNCurve(published.A, x0, b, b**2 / 4 + excess)
-
-    def residuals(x: np.ndarray) -> np.ndarray:
-        trial, tiny = build(x), 1e-30
-        return (np.append(trial(rs), trial(tiny) - trial.A * math.log(tiny)) - targets) / spread
-
-    start = (published.x0, published.b, published.c - published.b**2 / 4)
-    bounds = ((-np.inf, 0, 1e-6), (-1e-6, np.inf, np.inf))
-    fit = least_squares(
-        residuals, start, bounds=bounds, x_scale="jac", xtol=1e-12, ftol=1e-12, gtol=1e-14, max_nfev=5000
-    )
-    fitted = build(fit.x)
-    misfit = np.max(abs(fitted(rs) / values - 1))
-    if not fit.success or misfit > 0.25:
-        raise ValueError(f"Eq 4.4 does not fit these data as {curve}. Are they per electron, and in hartree?")
-    if misfit > _POOR_FIT or np.any(fit.active_mask):
-        bound = ", and a parameter is on its bound" * bool(np.any(fit.active_mask))
-        message = (
-            f"Eq 4.4 misses these data by up to {misfit:.1%}{bound}. Are they in hartree, and is the curve {curve}?"
-        )
-        warnings.warn(message, UEGWarning, stacklevel=2)
-    elif errors is not None and (chi2 := chi_squared(fitted, rs, values, errors)) > 100 * len(rs):
-        warnings.warn(
-            f"Eq 4.4 misses these error bars: chi^2 is {chi2:.3g} for {len(rs)} points.", UEGWarning, stacklevel=2
-        )
-    return fitted
+        sign = "negative" if published.A > 0 else "positive"
+        raise ValueError(f"The values of {curve} must be {sign}, in hartree.")
+    return rs, values
 
 
 def _checked_errors(errors: ArrayLike, rs: np.ndarray) -> np.ndarray:
@@ -95,9 +132,59 @@ def _checked_errors(errors: ArrayLike, rs: np.ndarray) -> np.ndarray:
     return spread
 
 
+def _least_squares(
+    start: vwn.VWNCurve, rs: np.ndarray, values: np.ndarray, spread: np.ndarray, constant: float
+) -> tuple[vwn.VWNCurve, OptimizeResult]:
+    """The best curve with the A of `start`, and SciPy's report. Each miss is divided by its spread."""
+    from scipy.optimize import least_squares
+
+    # The constant is one more point, as precise as the best of the data.
+    targets = np.append(values, constant)
+    constant_spread = abs(targets[-1]) * np.min(spread / abs(values))
+    spreads = np.append(spread, constant_spread)
+
+    # The unknowns are x0, b and excess = c - b^2 / 4, which a bound can keep positive.
+    guess = (start.x0, start.b, start.c - start.b**2 / 4)
+    lower = (-np.inf, 0, 1e-6)
+    upper = (-1e-6, np.inf, np.inf)
+
+    def curve_of(unknowns: np.ndarray) -> vwn.VWNCurve:
+        x0, b, excess = unknowns.tolist()
+        return vwn.VWNCurve(start.A, x0, b, b**2 / 4 + excess)
+
+    def residuals(unknowns: np.ndarray) -> np.ndarray:
+        trial = curve_of(unknowns)
+        trial_constant = trial(_TINY_RS) - trial.A * math.log(_TINY_RS)
+        return (np.append(trial(rs), trial_constant) - targets) / spreads
+
+    solution = least_squares(
+        residuals, guess, bounds=(lower, upper), x_scale="jac", xtol=1e-12, ftol=1e-12, gtol=1e-14, max_nfev=5000
+    )
+    return curve_of(solution.x), solution
+
+
 def chi_squared(curve: Callable[[np.ndarray], ArrayLike], rs: ArrayLike, values: ArrayLike, errors: ArrayLike) -> float:
-    """The sum of the squared misses over the errors, for a `VWNCurve` or any other function of rs."""
-    (rs,), values = checked(rs=rs), real_array("values", values)
+    """How well a curve meets data with error bars: the sum of ((curve(rs) - values) / errors)^2.
+
+    Parameters
+    ----------
+    curve : callable
+        A `VWNCurve`, or any other function that takes an array of rs and returns an array of that shape.
+    rs : array_like
+        The Wigner-Seitz radii in bohr. They must be positive.
+    values : array_like
+        The data, with the shape of `rs` and the unit of the curve. That of a `VWNCurve` is hartree per electron.
+    errors : array_like
+        The positive error bars of `values`, with the same shape and unit.
+
+    Returns
+    -------
+    float
+        chi^2, without unit. It is not divided by the number of points.
+    """
+    (rs,) = checked(rs=rs)
+    values = real_array("values", values)
     if values.shape != rs.shape or not np.all(np.isfinite(values)):
         raise ValueError("values must hold one finite number for each rs.")
-    return float(np.sum(((curve(rs) - values) / _checked_errors(errors, rs)) ** 2))
+    misses = (curve(rs) - values) / _checked_errors(errors, rs)
+    return float(np.sum(misses**2))

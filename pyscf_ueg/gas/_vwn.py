@@ -1,5 +1,7 @@
 """Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980): the Pade curves and the ways to join them."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -12,7 +14,23 @@ from ._constants import F_CURVATURE
 
 @dataclass(frozen=True)
 class VWNCurve:
-    """Eq 4.4: an energy per electron, or a spin stiffness, against rs. A is in hartree."""
+    """The curve that Vosko, Wilk and Nusair fit to a correlation energy or a spin stiffness, as a function of rs.
+
+    It is eq 4.4 of Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200 (1980), which is written in x = sqrt(rs) and
+    X(x) = x^2 + b x + c. Call the curve with rs to evaluate it. `fit_vwn` makes one from data, and `VWNModel` joins
+    curves into a correlation energy for any polarisation.
+
+    Parameters
+    ----------
+    A : float
+        The coefficient of ln rs at high density, in hartree. The paper gives it in rydberg.
+    x0 : float
+        A fitted parameter, in bohr^(1/2). It must be negative.
+    b : float
+        The linear coefficient of X, in bohr^(1/2). It must not be negative.
+    c : float
+        The constant of X, in bohr. It must be greater than b^2 / 4.
+    """
 
     A: float
     x0: float
@@ -24,6 +42,18 @@ class VWNCurve:
             raise ValueError(f"Eq 4.4 needs x0 < 0, b >= 0 and 4c > b^2; got {self}.")
 
     def __call__(self, rs: Value) -> Value:
+        """Evaluate the curve.
+
+        Parameters
+        ----------
+        rs : float or array_like
+            The Wigner-Seitz radius in bohr. It must be positive.
+
+        Returns
+        -------
+        float or ndarray
+            The correlation energy or the spin stiffness, in hartree per electron, with the shape of `rs`.
+        """
         rs = radius(rs)
         x, x0, b, c = np.sqrt(rs), self.x0, self.b, self.c
         Q, X0 = math.sqrt(4 * c - b**2), x0**2 + b * x0 + c
@@ -58,9 +88,21 @@ def spin_term(p: Point, stiffness: Value, gap: Value, curvature: float = F_CURVA
 
 @dataclass(frozen=True)
 class VWNModel:
-    """Three curves joined by eq 3.2, or two by eq 3.1 if `stiffness` is None. The default is form V.
+    """A correlation energy for any spin polarisation, joined from the curves of Vosko, Wilk and Nusair.
 
-    It is a formula: pass it as `model` to the functions of `gas`, or to `pyscf_ueg.define`.
+    The default is the form that they recommend, the model "vwn5": Vosko, Wilk and Nusair, Can. J. Phys. 58, 1200
+    (1980), eqs 3.2 and 4.4. A VWNModel is a formula: pass it as `model` to `eps_c` and its relatives, or to
+    `pyscf_ueg.define`.
+
+    Parameters
+    ----------
+    para : VWNCurve, optional
+        The correlation energy per electron at zeta = 0. The default is the published curve.
+    ferro : VWNCurve, optional
+        The correlation energy per electron at |zeta| = 1. The default is the published curve.
+    stiffness : VWNCurve or None, optional
+        The spin stiffness, with which eq 3.2 interpolates in zeta. The default is the published curve. With None,
+        `para` and `ferro` are joined by eq 3.1, which has the spin dependence of exchange.
     """
 
     para: VWNCurve = PARA
@@ -68,6 +110,18 @@ class VWNModel:
     stiffness: VWNCurve | None = STIFFNESS
 
     def __call__(self, p: Point) -> Value:
+        """Evaluate the correlation energy at a point.
+
+        Parameters
+        ----------
+        p : Point
+            The density, for example `gas.Point.from_rs(rs, zeta)`. Only its rs and zeta count.
+
+        Returns
+        -------
+        float or ndarray
+            The correlation energy in hartree per electron, with the broadcast shape of `p.rs` and `p.zeta`.
+        """
         para, ferro = self.para(p.rs), self.ferro(p.rs)
         if self.stiffness is None:
             return join_like_exchange(p, para, ferro)
