@@ -20,17 +20,21 @@ def scaling_function(p: Point, z: Value, alpha4: Value = 0, beta3: Value = 0, be
 
 @dataclass(frozen=True)
 class PadeHole:
-    """Eq 71, with eqs 77 and 79-81. `a` and `b` are a factor, then the coefficients of zeta^2 to zeta^8."""
+    """Eq 71, with eqs 77 and 79-81."""
 
-    power: float
+    power: float  # of rs in the term with beta3
     C0: float
     C1: float
-    a: tuple[float, ...]
-    b: tuple[float, ...]
+    # alpha4 and beta4 are each a factor times a polynomial in zeta^2.
+    alpha4_factor: float
+    alpha4_polynomial: tuple[float, ...]
+    beta4_factor: float
+    beta4_polynomial: tuple[float, ...]
 
     def _formula(self, rs: Value, zeta: Value, Q: Value) -> Value:
         p = Point.from_rs(rs, zeta)
-        alpha4, beta4 = (factor * horner(zeta**2, (1, *rest)) for factor, *rest in (self.a, self.b))
+        alpha4 = self.alpha4_factor * horner(zeta**2, self.alpha4_polynomial)
+        beta4 = self.beta4_factor * horner(zeta**2, self.beta4_polynomial)
         beta3 = self.C0 * p.g**4.5 * (1 - self.C1 * p.h) ** -1.5
         z = 2 * p.kf * Q / (p.g * p.ks)
         return math.pi * p.g**2 / p.ks * scaling_function(p, z, alpha4 * rs**0.5, beta3 * rs**self.power, beta4 * rs)
@@ -43,8 +47,12 @@ class PadeHole:
         return derivative(self._formula, orders, rs=rs, zeta=zeta, Q=Q)
 
     def energy(self, rs: np.ndarray, zeta: np.ndarray, orders: Orders) -> np.ndarray:
+        """eps_c, or its derivative of these orders in rs and zeta."""
+
         def integrate(rs: np.ndarray, zeta: np.ndarray) -> np.ndarray:
-            Q, weights = logarithmic(min(0, math.log(rs.min()) / 2) - 20, max(0, math.log(rs.max()) / 4) + 14, 0.2)
+            lowest_log_Q = min(0, math.log(rs.min()) / 2) - 20
+            highest_log_Q = max(0, math.log(rs.max()) / 4) + 14
+            Q, weights = logarithmic(lowest_log_Q, highest_log_Q, step=0.2)
             return derivative(self._energy_integrand, orders, rs=rs, zeta=zeta, Q=Q) @ weights
 
         return in_blocks(integrate, rs, zeta)
@@ -52,13 +60,21 @@ class PadeHole:
 
 # Eqs 76 and 82-84.
 WITHIN_RPA = PadeHole(
-    9 / 8, 0.2055, 0, (-0.00179, 12.332, 6.909, -9.359, -10.252), (0.1279, 0.473, 0.0585, -0.0929, -1.0417)
+    power=9 / 8,
+    C0=0.2055,
+    C1=0,
+    alpha4_factor=-0.00179,
+    alpha4_polynomial=(1, 12.332, 6.909, -9.359, -10.252),
+    beta4_factor=0.1279,
+    beta4_polynomial=(1, 0.473, 0.0585, -0.0929, -1.0417),
 )
 # Eqs 78 and 85-88.
 BEYOND_RPA = PadeHole(
-    3 / 2,
-    0.0589,
-    0.5693,
-    (-0.1057, 0.7422, 0.6510, -0.6406, -0.4176),
-    (0.8796, 0.3674, -0.2557, 1.3072, -1.3698),
+    power=3 / 2,
+    C0=0.0589,
+    C1=0.5693,
+    alpha4_factor=-0.1057,
+    alpha4_polynomial=(1, 0.7422, 0.6510, -0.6406, -0.4176),
+    beta4_factor=0.8796,
+    beta4_polynomial=(1, 0.3674, -0.2557, 1.3072, -1.3698),
 )

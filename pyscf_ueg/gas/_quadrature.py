@@ -24,10 +24,12 @@ def derivative(formula: Callable[..., Value], orders: Orders, **values: Value) -
 def in_blocks(function: Callable[..., np.ndarray], *arrays: np.ndarray, size: int = 64) -> np.ndarray:
     """Apply a function that integrates along a second axis to columns of a few points, to bound memory."""
     columns = [array.reshape(-1, 1) for array in arrays]
-    out = np.empty(arrays[0].size)
-    for start in range(0, len(out), size):
-        out[start : start + size] = function(*(column[start : start + size] for column in columns))
-    return out.reshape(arrays[0].shape)
+    integrals = np.empty(arrays[0].size)
+    for start in range(0, len(integrals), size):
+        block = slice(start, start + size)
+        pieces = [column[block] for column in columns]
+        integrals[block] = function(*pieces)
+    return integrals.reshape(arrays[0].shape)
 
 
 def logarithmic(low: float, high: float, step: float) -> Rule:
@@ -45,7 +47,7 @@ def frequencies(scale: float, low: float = -28, step: float = 0.3) -> Rule:
 
 @functools.cache
 def gauss_legendre(count: int) -> Rule:
-    """On [0, 1]."""
+    """The rule of `count` nodes on [0, 1]."""
     from scipy.special import roots_sh_legendre
 
     return tuple(roots_sh_legendre(count))
@@ -54,14 +56,17 @@ def gauss_legendre(count: int) -> Rule:
 def wave_vectors(start: float, kinks: Iterable[float], end: float) -> Rule:
     """For Q from 0 to infinity: linear up to `start`, logarithmic between the kinks, in 1/Q beyond `end`."""
     x, w = gauss_legendre(24)
-    panels = [(start * x, start * w), (end / x, end * w / x**2)]
-    for low, high in itertools.pairwise(np.log(sorted({start, *kinks, end}))):
-        count = math.ceil((high - low) / 2.5)
+    nodes = [start * x, end / x]
+    weights = [start * w, end * w / x**2]
+    log_edges = np.log(sorted({start, *kinks, end}))
+    for low, high in itertools.pairwise(log_edges):
+        count = math.ceil((high - low) / 2.5)  # no panel is wider than this in ln Q
         width = (high - low) / max(count, 1)
-        for k in range(count):
-            nodes = np.exp(low + width * (k + x**2 * (3 - 2 * x)))  # crowds the nodes at both ends
-            panels.append((nodes, nodes * width * 6 * x * (1 - x) * w))
-    return np.concatenate([nodes for nodes, _ in panels]), np.concatenate([weights for _, weights in panels])
+        for panel in range(count):
+            Q = np.exp(low + width * (panel + x**2 * (3 - 2 * x)))  # crowds the nodes at both ends
+            nodes.append(Q)
+            weights.append(Q * width * 6 * x * (1 - x) * w)
+    return np.concatenate(nodes), np.concatenate(weights)
 
 
 def sine_transform(function: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -73,13 +78,19 @@ def sine_transform(function: Callable[[np.ndarray], np.ndarray], edges: np.ndarr
 
     x, w = gauss_legendre(16)
     degrees = np.arange(len(x))
-    low, width = edges[:-1, None], np.diff(edges)[:, None]
+    low = edges[:-1, None]  # one row for each panel
+    width = np.diff(edges)[:, None]
     projection = (2 * degrees + 1) * eval_sh_legendre(degrees, x[:, None]) * w[:, None]
-    coefficients = width * function(low + width * x) @ projection * np.resize([1, 1, -1, -1], len(x))
+    # Each degree advances the phase by a quarter period: sin, cos, -sin, -cos.
+    signs = np.resize([1, 1, -1, -1], len(degrees))
+    is_odd = degrees % 2 == 1
+    coefficients = width * function(low + width * x) @ projection * signs
 
-    def transform(column: np.ndarray) -> np.ndarray:
-        phase = column[..., None] * (low + width / 2)
-        waves = np.where(degrees % 2, np.cos(phase), np.sin(phase))
-        return (coefficients * waves * spherical_jn(degrees, column[..., None] * width / 2)).sum(axis=(1, 2))
+    def transform(t_column: np.ndarray) -> np.ndarray:
+        t = t_column[..., None]  # the axes are t, panel and degree
+        phase = t * (low + width / 2)
+        waves = np.where(is_odd, np.cos(phase), np.sin(phase))
+        terms = coefficients * waves * spherical_jn(degrees, t * width / 2)
+        return terms.sum(axis=(1, 2))  # over panels and degrees
 
     return in_blocks(transform, t)
