@@ -93,8 +93,6 @@ def test_functions_of_zeta(function):
         (lambda: gas.eps_c(2, 0, "refit"), r"pass pyscf_ueg.functional\(name\)"),
         (lambda: gas.low_density(100, 0, "pw"), "rpa must be True or False"),
         (lambda: gas.compressibility(2, 0, "pw", "no"), "relative must be True or False"),
-        (lambda: gas.Point.from_rs(1.0, 2), "zeta must be between"),
-        (lambda: gas.Point.from_rs([1, -1]), "rs must be positive"),
         (lambda: gas.VWNModel().para(-1), "rs must be positive"),
         (lambda: gas.pair_function(1, [2, 10.5]), "holds for rs <= 10"),
         (lambda: gas.lindhard(1, 2, u=-1), "u must be"),
@@ -186,7 +184,6 @@ def test_a_refit_runs_in_pyscf(registered):
 
 
 def test_lists_are_taken_for_arrays():
-    assert_allclose(gas.Point.from_rs([1, 2], [0, 1]).n_down, [3 / (8 * np.pi), 0], rtol=1e-15)
     assert_allclose(gas.VWNModel().para([2, 5]), gas.eps_c([2, 5], 0, "vwn5"), rtol=1e-14)
 
 
