@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .._errors import unknown_name
+from .._errors import FormulaError, unknown_name
 from .._forks import cached_property
 from ..kernel import Value, is_traced
 from ._operands import operand, radius
@@ -244,3 +244,15 @@ class Point:
     def z(self) -> Value:
         """An indicator that is 1 for a single orbital and 0 for the uniform gas. It has no unit."""
         return self.tau_w / self.tau
+
+
+def require_point(caller: str, p: object) -> None:
+    """Refuse anything but a Point. `caller` names what was given it, for the message."""
+    if isinstance(p, Point):
+        return
+    if is_traced(p):
+        raise FormulaError(f"{caller} needs the gas.Point itself, not one of its values: pass p, not p.rs or p.n.")
+    raise TypeError(
+        f"{caller} needs a gas.Point; got {type(p).__name__}. Make one with gas.Point(n, zeta, sigma), "
+        "or with gas.Point.from_rs(rs, zeta) for the uniform gas."
+    )

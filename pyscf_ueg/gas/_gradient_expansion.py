@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Real, choose, flag, result
-from ..formula import Point
+from ..formula import Point, require_point
 from ..kernel import Value
 from ._quadrature import logarithmic
 from ._response import R, fermi_radii
@@ -313,6 +313,7 @@ def gradient_terms(p: Point, part: str = "correlation") -> GradientTerms:
     GradientTerms
         `density`, `mixed` and `polarisation` in hartree per electron, with the broadcast shape of the point's values.
     """
+    require_point("gradient_terms", p)
     C, D, E = _coefficients(p.zeta, part)
     ku, kd = fermi_radii(p.zeta)
     plus = 1 + p.zeta

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formula import Point, radius
+from ..formula import Point, radius, require_point
 from ..kernel import Value
 from ._constants import F_CURVATURE
 
@@ -122,6 +122,7 @@ class VWNModel:
         float or ndarray
             The correlation energy in hartree per electron, with the broadcast shape of `p.rs` and `p.zeta`.
         """
+        require_point("A VWNModel", p)
         para, ferro = self.para(p.rs), self.ferro(p.rs)
         if self.stiffness is None:
             return join_like_exchange(p, para, ferro)

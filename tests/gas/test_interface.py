@@ -121,6 +121,16 @@ def test_bad_input_is_named(call, message):
         call()
 
 
+@pytest.mark.parametrize(("function", "name"), [(gas.gradient_terms, "gradient_terms"), (gas.VWNModel(), "VWNModel")])
+def test_what_needs_a_point_says_how_to_make_one(function, name):
+    message = rf"{name} needs a gas\.Point.*gas\.Point\(n, zeta, sigma\).*gas\.Point\.from_rs\(rs, zeta\)"
+    for not_a_point in 2, [2.0, 0.5], np.ones(3), None:
+        with pytest.raises(TypeError, match=message):
+            function(not_a_point)
+    with pytest.raises(pyscf_ueg.FormulaError, match=f"{name} needs the gas.Point itself"):
+        pyscf_ueg.define("mistaken", lambda p: function(p.rs))
+
+
 @pytest.mark.parametrize("model", gas.models())
 def test_derivatives_against_differences(model):
     up, down, step = 0.021, 0.008, 1e-3
