@@ -89,7 +89,10 @@ def _checked_name(model: str) -> str:
         name = canonical(model)
         if name in models():
             return name
-    advice = f"Valid choices: {', '.join(models())}. For any other, pass pyscf_ueg.functional(name) itself."
+    advice = (
+        f"Valid choices: {', '.join(models())}. "
+        "For any other name in pyscf_ueg.names(), pass pyscf_ueg.functional(name) as the model."
+    )
     raise unknown_name("model", model, models(), advice)
 
 

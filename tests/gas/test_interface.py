@@ -131,6 +131,18 @@ def test_what_needs_a_point_says_how_to_make_one(function, name):
         pyscf_ueg.define("mistaken", lambda p: function(p.rs))
 
 
+def test_the_advice_for_an_unknown_model_can_be_followed():
+    pyscf_ueg.define("mine", lambda p: -0.05 * p.g)
+    advice = "For any other name in pyscf_ueg.names(), pass pyscf_ueg.functional(name) as the model."
+    others = [name for name in pyscf_ueg.names() if name not in gas.models()]
+    assert {"mine", "pbe", "r2scan"} <= set(others)
+    for name in others:
+        with pytest.raises(pyscf_ueg.UnknownNameError) as error:
+            gas.eps_c(2, 0.3, name)
+        assert str(error.value).endswith(advice)
+        assert gas.eps_c(2, 0.3, pyscf_ueg.functional(name)) < 0
+
+
 @pytest.mark.parametrize("model", gas.models())
 def test_derivatives_against_differences(model):
     up, down, step = 0.021, 0.008, 1e-3
