@@ -14,7 +14,11 @@ Y_PUBLISHED = 0.32
 BETA = 0.06672455060314922  # the same coefficient in PBE's units
 _CX = 0.001667  # minus Sham's exchange coefficient, as P86 and PW91 round it
 _CXC = 0.002568  # Rasolt and Geldart's exchange-correlation coefficient at rs = 0
-_RG = (0.023266, 7.389e-6, 8.723, 0.472)  # their alpha, beta, gamma and delta
+# The constants of their fit in rs.
+_RG_ALPHA = 0.023266
+_RG_BETA = 7.389e-6
+_RG_GAMMA = 8.723
+_RG_DELTA = 0.472
 
 RECIPES = Recipes()
 _MB = Citation("S.-K. Ma and K. A. Brueckner", "Phys. Rev. 165, 18 (1968)", "10.1103/PhysRev.165.18")
@@ -102,8 +106,10 @@ def _rasolt_geldart_shift(
 
 @RECIPES.add("pw91", "PW91 correlation", PW91, libxc=("GGA_C_PW91", 134))
 def pw91(p: Point) -> Value:
-    beta, alpha = NU * C_PRINTED, 0.09
-    coefficient = _rasolt_geldart_shift(p.rs, _CXC, *_RG, cubic=0.0) + 3 * _CX / 7  # Libxc leaves out the cubic term
+    beta = NU * C_PRINTED
+    alpha = 0.09
+    # Libxc leaves out the cubic term.
+    coefficient = _rasolt_geldart_shift(p.rs, _CXC, _RG_ALPHA, _RG_BETA, _RG_GAMMA, _RG_DELTA, cubic=0.0) + 3 * _CX / 7
     H1 = NU * coefficient * p.g**3 * p.t**2 * np.exp(-100 * p.g**2 * p.s**2)
     return _with_h(p, PW(p), beta, beta**2 / (2 * alpha)) + H1
 
@@ -115,8 +121,8 @@ def pw91(p: Point) -> Value:
     libxc=("GGA_C_P86", 132),
 )
 def p86(
-    p: Point, *, malpha: float = _RG[0], mbeta: float = _RG[1], mgamma: float = _RG[2], mdelta: float = _RG[3],
-    aa: float = _CX, bb: float = _CXC, ftilde: float = 1.745 * 0.11,
+    p: Point, *, malpha: float = _RG_ALPHA, mbeta: float = _RG_BETA, mgamma: float = _RG_GAMMA,
+    mdelta: float = _RG_DELTA, aa: float = _CX, bb: float = _CXC, ftilde: float = 1.745 * 0.11,
 ) -> Value:  # fmt: skip
     Cn = aa + bb + _rasolt_geldart_shift(p.rs, bb, malpha, mbeta, mgamma, mdelta, cubic=1e4 * mbeta)
     Phi = ftilde * (aa + bb) / Cn * p.n ** (-7 / 6) * np.sqrt(p.sigma)
@@ -149,8 +155,11 @@ def acgga(p: Point) -> Value:
 )
 def lyp(p: Point, a: Value = 0.04918, b: Value = 0.132, c: Value = 0.2533, d: Value = 0.349) -> Value:
     """Miehlich's form, in the three sigmas alone, so that nothing cancels near full polarisation."""
-    x, up, down = p.n ** (-1 / 3), (1 + p.zeta) / 2, (1 - p.zeta) / 2
-    delta, pairs = c * x + d * x / (1 + d * x), up * down
+    x = p.n ** (-1 / 3)
+    up = (1 + p.zeta) / 2
+    down = (1 - p.zeta) / 2
+    delta = c * x + d * x / (1 + d * x)
+    pairs = up * down
     weighted = up * p.sigma_up + down * p.sigma_down
     gradients = (
         pairs / 9 * (p.sigma_up + p.sigma_down + 11 * weighted + 47 * p.sigma_mixed)

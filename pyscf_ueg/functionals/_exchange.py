@@ -10,7 +10,8 @@ from ..kernel import Value, horner
 from ._compose import spin_scaled
 from ._correlation import BETA, PBE, PW91
 
-LOCAL, RECIPES = Recipes(), Recipes()
+LOCAL = Recipes()  # apart, so that the catalogue lists it with the local fits
+RECIPES = Recipes()
 
 _DIRAC = Citation("P. A. M. Dirac", "Math. Proc. Cambridge Philos. Soc. 26, 376 (1930)", "10.1017/S0305004100016108")
 LOCAL.add("slater", "Exchange of the uniform gas", _DIRAC, libxc=("LDA_X", 1), kind="exchange")(exchange)

@@ -18,14 +18,19 @@ _PAPER = Citation(
     "J. Phys. Chem. Lett. 11, 8208 (2020)",
     "10.1021/acs.jpclett.0c02405",
 )
-_ETA, _DP2 = 0.001, 0.361
+_ETA = 0.001
+_DP2 = 0.361
 _B1C = 0.0285764
 
 
 def _about_one(printed: str) -> list[float]:
     """The coefficients of a polynomial in alpha - 1, from those in alpha, whose terms would cancel."""
     c = [Fraction(word) for word in printed.split()]
-    return [float(sum(math.comb(i, k) * c_i for i, c_i in enumerate(c))) for k in range(len(c))]
+    shifted = []
+    for k in range(len(c)):
+        exact = sum(math.comb(i, k) * c_i for i, c_i in enumerate(c))
+        shifted.append(float(exact))
+    return shifted
 
 
 _CX = _about_one("1 -0.667 -0.4445555 -0.663086601049 1.451297044490 -0.887998041597 0.234528941479 -0.023185843322")
@@ -50,7 +55,8 @@ def r2scan_x(
     p: Point, *, c1: float = 0.667, c2: float = 0.8, d: float = 1.24, k1: float = 0.065, eta: float = _ETA,
     dp2: float = _DP2,
 ) -> Value:  # fmt: skip
-    h0, s2 = 1.174, p.s**2
+    h0 = 1.174
+    s2 = p.s**2
     x = ((20 / 27 + 5 / 3 * eta) * _CX[1] * (h0 - 1) * _damping(s2, dp2) + 10 / 81) * s2
     h1 = 1 + k1 - k1 / (1 + x / k1)
     g = np.where(s2 < 1e-9, 1.0, -np.expm1(-4.9479 * s2**-0.25))  # below that, exp underflows and its slopes overflow
@@ -79,7 +85,8 @@ def _corrected(eps: Value, scale: Value, w: Value, y: Value) -> Value:
 
 @RECIPES.add("r2scan", "r2SCAN correlation", _PAPER, libxc=("MGGA_C_R2SCAN", 498))
 def r2scan(p: Point, *, eta: float = _ETA) -> Value:
-    s2, scale = p.s**2, A0 * p.g**3
+    s2 = p.s**2
+    scale = A0 * p.g**3
     eps0 = _corrected(_lda0(p), _B1C, np.expm1(-_lda0(p) / _B1C), 0.12802585262625815 * s2) * _gc(p)
     w1 = np.expm1(-PW_MOD(p) / scale)
     y = BETA / A0 * (1 + 0.1 * p.rs) / (1 + 0.1778 * p.rs) * p.t**2
