@@ -4,7 +4,7 @@ from . import _catalogue, _storage
 from . import _layout as layout
 from ._compose import rs_slope, spin_scaled
 from ._define import define, from_formula
-from ._functional import Functional, functional
+from ._functional import Functional, functional, numeric_parameters, recipe_of
 from ._layout import HEIGHTS
 from ._names import BUILT_IN, definitions, is_known, names, revision
 from ._sum import WeightedSum
@@ -21,6 +21,8 @@ __all__ = [
     "is_known",
     "layout",
     "names",
+    "numeric_parameters",
+    "recipe_of",
     "revision",
     "rs_slope",
     "spin_scaled",

@@ -1,20 +1,113 @@
 """Formulas made from other formulas."""
 
+from __future__ import annotations
+
 import inspect
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._errors import FormulaError
 from ..formula import VARIABLES, Formula, Point
-from ..kernel import Derivatives, Traced, Value, branch, is_traced, lift, partial, trace
+from ..kernel import Derivatives, SymbolicGraph, Traced, Value, branch, is_traced, lift, partial, trace
 from ._edges import MINORITY_FLOOR
 from ._functional import Functional, functional
 
 _EMPTY = 2.001 * MINORITY_FLOOR  # 1 - |zeta| where the edge rules have raised a channel, and rounding
+_FIXED_IN_RS_SLOPE = [name for name in VARIABLES if name not in ("n", "n_up", "n_down")]
 
 
-def _with_parameters(formula: Formula | Functional | str) -> Formula:
+def spin_scaled(formula: Formula | Functional | str) -> Formula:
+    """Make the spin-resolved form of an unpolarised formula.
+
+    It follows E[n_up, n_down] = (E[2 n_up] + E[2 n_down]) / 2, which is exact for exchange. An empty channel adds zero.
+
+    Parameters
+    ----------
+    formula : callable, Functional or str
+        A formula for the energy per electron in hartree, as `define` takes it; or a functional, or the name of one.
+        It is evaluated at zeta = 0 only.
+
+    Returns
+    -------
+    callable
+        A formula for the energy per electron in hartree at any polarisation, with the same numeric parameters.
+    """
+    unpolarised = _as_formula(formula)
+
+    def scaled(p: Point, /, *args: Value, **parameters: Value) -> Value:
+        def energy_per_volume(n: Value, sigma: Value, tau: Value) -> Value:
+            return n * unpolarised(Point(2 * n, 0.0, 4 * sigma, tau=2 * tau), *args, **parameters)
+
+        up = branch(1 + p.zeta > _EMPTY, energy_per_volume, _zero, p.n_up, p.sigma_up, p.tau_up)
+        down = branch(1 - p.zeta > _EMPTY, energy_per_volume, _zero, p.n_down, p.sigma_down, p.tau_down)
+        return (up + down) / p.n
+
+    return _with_signature(scaled, inspect.signature(unpolarised))
+
+
+def rs_slope(formula: Formula | Functional | str) -> Formula:
+    """Make the formula for the derivative in rs, at fixed zeta, sigmas and taus.
+
+    Parameters
+    ----------
+    formula : callable, Functional or str
+        A formula for the energy per electron in hartree, as `define` takes it; or a functional, or the name of one.
+
+    Returns
+    -------
+    callable
+        A formula for the derivative of the energy per electron, in hartree per bohr, with the same numeric parameters.
+    """
+    original = _as_formula(formula)
+
+    def slope(p: Point, /, *args: Value, **parameters: Value) -> Value:
+        def energy(n: Value, *fixed: Value) -> Value:
+            others = dict(zip(_FIXED_IN_RS_SLOPE, fixed, strict=True))
+            return original(Point(n, **others), *args, **parameters)
+
+        fixed = {name: getattr(p, name) for name in _FIXED_IN_RS_SLOPE}
+        graph = _graph_of([p.n, *fixed.values(), *args, *parameters.values()])
+        if graph is None:
+            slope_in_n = _slope_on_arrays(energy, p.n, fixed)
+        else:
+            slope_in_n = _slope_in_graph(energy, p.n, fixed, graph)
+        return -3 * p.n / p.rs * slope_in_n
+
+    return _with_signature(slope, inspect.signature(original))
+
+
+def _zero(*_: Value) -> float:
+    return 0.0
+
+
+def _graph_of(values: Iterable[Value]) -> SymbolicGraph | None:
+    """The graph in which these values are being traced, or None if they are numbers and arrays."""
+    for value in values:
+        if is_traced(value):
+            return value.graph
+    return None
+
+
+def _slope_on_arrays(energy: Formula, n: Value, fixed: dict[str, Value]) -> Value:
+    """The derivative of energy(n, *fixed) in n, for numbers and arrays."""
+    arrays = {name: np.asarray(value) for name, value in {"n": n, **fixed}.items()}
+    tape = trace(energy, list(arrays))
+    slope = partial(tape, (1,), **arrays)
+    return slope[()]  # a number if the array has no axes
+
+
+def _slope_in_graph(energy: Formula, n: Value, fixed: dict[str, Value], graph: SymbolicGraph) -> Value:
+    """The derivative of energy(n, *fixed) in n, inside another formula."""
+    # A new input stands for n here alone, so that nothing else that depends on n is differentiated.
+    stand_in = graph.input(f"n at {len(graph.nodes)}")
+    value = lift(graph, energy(Traced(graph, stand_in), *fixed.values()))
+    slope = Derivatives(graph, [stand_in]).partial(value, (1,))
+    (slope_at_n,) = graph.copy(graph.nodes, [slope.index], {stand_in: lift(graph, n).index})
+    return Traced(graph, slope_at_n)
+
+
+def _as_formula(formula: Formula | Functional | str) -> Formula:
     """A function that takes the parameters as keywords, and shows them in its signature."""
     if not isinstance(formula, str | Functional):
         if not callable(formula):
@@ -25,55 +118,13 @@ def _with_parameters(formula: Formula | Functional | str) -> Formula:
     def call(p: Point, **parameters: Value) -> Value:
         return base.with_parameters(**parameters)(p)
 
-    keywords = (inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=x) for name, x in base._numbers.items())
-    point = inspect.Parameter("p", inspect.Parameter.POSITIONAL_ONLY)
-    call.__signature__ = inspect.Signature([point, *keywords])  # type: ignore[attr-defined]
-    return call
+    arguments = [inspect.Parameter("p", inspect.Parameter.POSITIONAL_ONLY)]
+    for name, value in base._numbers.items():
+        arguments.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=value))
+    return _with_signature(call, inspect.Signature(arguments))
 
 
-def _like(original: Formula, derived: Any) -> Formula:
-    derived.__signature__ = inspect.signature(original)
-    return derived
-
-
-def spin_scaled(formula: Formula | Functional | str) -> Formula:
-    """The spin-resolved form of an unpolarised energy per electron, with the same parameters.
-
-    It follows E[n_up, n_down] = (E[2 n_up] + E[2 n_down]) / 2, which is exact for exchange. An empty channel adds zero.
-    """
-    unpolarised = _with_parameters(formula)
-
-    def scaled(p: Point, /, *args: Value, **parameters: Value) -> Value:
-        def channel(n: Value, sigma: Value, tau: Value) -> Value:
-            return n * unpolarised(Point(2 * n, 0.0, 4 * sigma, tau=2 * tau), *args, **parameters)
-
-        up = branch(1 + p.zeta > _EMPTY, channel, lambda *_: 0.0, p.n_up, p.sigma_up, p.tau_up)
-        down = branch(1 - p.zeta > _EMPTY, channel, lambda *_: 0.0, p.n_down, p.sigma_down, p.tau_down)
-        return (up + down) / p.n
-
-    return _like(unpolarised, scaled)
-
-
-def rs_slope(formula: Formula | Functional | str) -> Formula:
-    """The formula for the derivative in rs, with the same parameters. zeta, the sigmas and the taus stay fixed."""
-    original = _with_parameters(formula)
-    fixed = [name for name in VARIABLES if name not in ("n", "n_up", "n_down")]
-
-    def slope(p: Point, /, *args: Value, **parameters: Value) -> Value:
-        def at(n: Value, *others: Value) -> Value:
-            return original(Point(n, **dict(zip(fixed, others, strict=True))), *args, **parameters)
-
-        values = {name: getattr(p, name) for name in ("n", *fixed)}
-        graph = next((x.graph for x in (*values.values(), *args, *parameters.values()) if is_traced(x)), None)
-        in_n: Value
-        if graph is None:
-            in_n = partial(trace(at, list(values)), (1,), **{name: np.asarray(x) for name, x in values.items()})[()]
-        else:
-            # A new input stands for n here alone, so that nothing else that depends on n is differentiated.
-            n = graph.input(f"n at {len(graph.nodes)}")
-            value = lift(graph, at(Traced(graph, n), *list(values.values())[1:]))
-            derivative = Derivatives(graph, [n]).partial(value, (1,))
-            in_n = Traced(graph, *graph.copy(graph.nodes, [derivative.index], {n: lift(graph, p.n).index}))
-        return -3 * p.n / p.rs * in_n
-
-    return _like(original, slope)
+def _with_signature(formula: Formula, signature: inspect.Signature) -> Formula:
+    """The parameters of a formula, and their defaults, are read from its signature."""
+    formula.__signature__ = signature  # type: ignore[attr-defined]
+    return formula

@@ -1,5 +1,7 @@
 """Gives a user's formula a name."""
 
+from __future__ import annotations
+
 import dataclasses
 import inspect
 import re
@@ -14,26 +16,57 @@ from ..formula import Formula, Point, Recipe, default_parameters
 from ..gas import ALIASES, AMBIGUOUS
 from ..kernel import Tape, is_traced
 from ._functional import Functional, functional
-from ._kernels import trace_formula
 from ._names import BUILT_IN, definitions, set_definitions
+from ._tapes import trace_formula
 
-# The names of release 0.1. Those of later built-ins were free then, so users may still take them.
-_TAKEN = re.compile(
-    r"vwn(_[1-4]|5|5?_rpa)|p[wz](_mod)?|pw_rpa|vbh|[gh]l|jmw|wigner|slater|mb(68|_fit)?|gea|pbe|pw91|p86"
-)
+# These cannot be replaced. The names of later built-ins were free then, so users may still take them.
+_NAMES_OF_RELEASE_0_1 = (
+    "vwn_1", "vwn_2", "vwn_3", "vwn_4", "vwn5", "vwn_rpa", "vwn5_rpa",
+    "pw", "pw_mod", "pw_rpa", "pz", "pz_mod",
+    "vbh", "gl", "hl", "jmw", "wigner", "slater",
+    "mb", "mb68", "mb_fit", "gea", "pbe", "pw91", "p86",
+)  # fmt: skip
 # PySCF searches the whole xc string for these, and takes them for something else.
 _RESERVED = re.compile("cs|cc06|br89|mk00|rsh|sr_hf|lr_hf|_vv10|_3c$")
-_POINT_ATTRIBUTES = ", ".join(
-    ["n", "zeta", "sigma", *(name for name in vars(Point) if "_rs" not in name and name[0] != "_")]
-)
 
 
 def define(name: str, formula: Formula | Functional | str, /, **parameters: Any) -> Functional:
-    """Make a formula available as ueg_<name>, and return it as a Functional.
+    """Make a formula available as ``ueg_<name>``, and return it as a functional.
 
-    `formula(p, a=1.0, ...)` returns the energy per electron in hartree at the `gas.Point` p, using NumPy.
-    Its further arguments are its parameters. It is called once, now. A Functional, or the name of one,
-    can take its place. Keywords set parameters. Defining a name again replaces it.
+    Parameters
+    ----------
+    name : str
+        One word of letters, digits and underscores, in any case. Defining a name again replaces it.
+        Most names of built-ins are refused; the others hide the built-in, with a warning.
+        Names that hold a word with a meaning of its own in PySCF's xc strings, such as "cs" or "rsh", are refused too.
+    formula : callable, Functional or str
+        ``formula(p, a=1.0, ...)`` returns the energy per electron in hartree at the `gas.Point` p, using NumPy.
+        Its further arguments are its parameters. It is called once, now.
+        A functional, or the name of one, can take its place.
+    **parameters : float, str or Functional
+        Values of the parameters, in place of their defaults. Each is a finite real number, except the `local` of
+        a built-in, which is a local correlation functional or the name of one.
+
+    Returns
+    -------
+    Functional
+        What the name now stands for.
+
+    Raises
+    ------
+    FormulaError
+        If the formula does something that cannot be traced and differentiated.
+    ValueError
+        If the name is refused, or a parameter has no valid value.
+
+    Examples
+    --------
+    >>> import pyscf_ueg
+    >>> mine = pyscf_ueg.define("mine", lambda p, a=0.44, b=7.8: -a / (p.rs + b), b=9.0)
+    >>> mine
+    <Functional mine a=0.44 b=9.0>
+    >>> print(f"{mine(pyscf_ueg.gas.Point.from_rs(2.0)):.4f}")
+    -0.0400
     """
     key = _checked_name(name)
     if isinstance(formula, str | Functional):
@@ -48,44 +81,63 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
 
 
 def _checked_name(name: str) -> str:
+    """The name in lower case and without ueg_, if a user may take it."""
     if not isinstance(name, str):
         raise TypeError(f"define takes a name first and the formula second; got {name!r} as the name.")
     key = name.lower().removeprefix("ueg_")
     if not re.fullmatch("[a-z0-9_]+", key) or key.startswith("ueg_"):
         raise ValueError(f"A name is one word of letters, digits and underscores; got {name!r}.")
-    if _TAKEN.fullmatch(key) or key in (*ALIASES, AMBIGUOUS):
+    if key in _NAMES_OF_RELEASE_0_1 or key in ALIASES or key == AMBIGUOUS:
         raise ValueError(f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}.")
-    if reserved := _RESERVED.search(f"ueg_{key}"):
+    reserved = _RESERVED.search(f"ueg_{key}")
+    if reserved:
         raise ValueError(f"PySCF gives {reserved[0]!r} a meaning of its own in xc strings; rename {name!r}.")
     return key
 
 
 def from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Functional:
+    """Trace a user's formula, without making the name available."""
     if not callable(formula) or not inspect.signature(formula).parameters:
         raise FormulaError(
             f"A formula is a function of a point, such as lambda p: -0.44 / (p.rs + 7.8); got {formula!r}."
         )
+    values = _checked_values(name, formula, parameters)  # before the formula is called
+    tape = _trace_users_formula(formula, list(values))
+    return Functional(name, user_recipe(name, tape, values), tuple(values.items()))
+
+
+def user_recipe(name: str, tape: Tape, defaults: dict[str, float]) -> Recipe:
+    return Recipe(name, tape, "User-defined", defaults=defaults, kind=None)
+
+
+def _checked_values(name: str, formula: Formula, parameters: dict[str, Any]) -> dict[str, float]:
+    """The value of every parameter of the formula: the one given, or else its default."""
     defaults = default_parameters(formula)
-    # The values are checked before the formula is called with them.
-    draft = Functional(name, Recipe(name, formula, "", defaults=dict.fromkeys(defaults)), ())
-    for parameter, value in (defaults | parameters).items():
+    values = defaults | parameters
+    for parameter, value in values.items():
         if value is inspect.Parameter.empty:
             raise ValueError(f"Parameter {parameter} of {name} has no value: give it a default, or pass it to define.")
-    values = draft.with_parameters(**defaults | parameters).parameters
+    # A draft that knows only the names of the parameters applies the checks of every other functional.
+    draft = Functional(name, Recipe(name, formula, "", defaults=dict.fromkeys(defaults)), ())
+    return dict(draft.with_parameters(**values).parameters)
+
+
+def _trace_users_formula(formula: Formula, parameters: list[str]) -> Tape:
+    """The tape. Asking a point or a value for an attribute that it lacks gives an error that says what to write."""
     try:
         with np.errstate(all="ignore"):
-            tape = trace_formula(formula, list(values))
+            return trace_formula(formula, parameters)
     except AttributeError as error:
         if isinstance(error.obj, Point):
             raise FormulaError(
-                f"A point has no attribute {error.name!r}. It has {_POINT_ATTRIBUTES}. "
+                f"A point has no attribute {error.name!r}. It has {', '.join(_point_attributes())}. "
                 "The Laplacian and the omega of range separation are not supported."
             ) from error
         if is_traced(error.obj):
             raise FormulaError(f"A formula's values have no .{error.name}. Use NumPy functions on them.") from error
         raise
-    return Functional(name, user_recipe(name, tape, dict(values)), tuple(values.items()))
 
 
-def user_recipe(name: str, tape: Tape, defaults: dict[str, float]) -> Recipe:
-    return Recipe(name, tape, "User-defined", defaults=defaults, kind=None)
+def _point_attributes() -> list[str]:
+    derived = [name for name in vars(Point) if not name.startswith("_") and name != "from_rs"]
+    return ["n", "zeta", "sigma", *derived]

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..kernel import Value, within
+from ._density import Density, SpinSigmas
 
 DENSITY_THRESHOLD = 1e-15  # below this total density every result is zero
 DENSITY_LIMIT = 1e60  # above this it is NaN, as for infinity
@@ -14,6 +15,102 @@ MINORITY_FLOOR = 1e-14  # the smallest share of the density in one spin channel
 SIGMA_FLOOR = 1e-60  # keeps derivatives of |grad n| finite through order 4
 TAU_FLOOR = 1e-30  # over the density
 STEEPEST = 1e12  # the largest |grad n| / n, per bohr
+_LOWEST_SPIN_DENSITY = MINORITY_FLOOR * DENSITY_THRESHOLD / 2  # at a point whose results stand
+
+
+class Sanitised(NamedTuple):
+    """The nearest point inside the domain. Derivatives are taken there, as in Libxc."""
+
+    variables: dict[str, Value]  # by their names in a Point
+    one_plus_zeta: Value  # these two come from the spin densities, without cancellation
+    one_minus_zeta: Value
+    inside: Value  # whether the formula's results stand
+    numeric: Value  # if they do not: whether this is empty space, and not NaN or an infinite density
+
+
+def sanitise(density: Density) -> Sanitised:
+    """Apply the edge rules to the input of a formula."""
+    total_as_given: Value = sum(density.channels)
+    channels = _with_minority_raised(density.channels)
+    n: Value = sum(channels)
+    numeric = _is_numeric(n, density)
+    taus = []
+    if density.taus:
+        taus = [_limited_tau(tau, channel) for tau, channel in zip(density.taus, channels, strict=True)]
+    n = within(n, DENSITY_THRESHOLD, DENSITY_LIMIT)
+
+    # With spin, each tau limits the sigma of its own channel instead.
+    limiting_tau = taus[0] if len(taus) == 1 else None
+    variables = {
+        "n": n,
+        "tau": sum(taus),
+        "sigma": _limited_sigma(density.sigma, n, SIGMA_FLOOR, limiting_tau),
+    }
+    inside = numeric & (total_as_given >= DENSITY_THRESHOLD)
+    if len(channels) == 1:
+        return Sanitised(variables, 1.0, 1.0, inside, numeric)
+
+    up, down = channels
+    one_plus_zeta = within(up * (2 / n), MINORITY_FLOOR, 2.0)
+    one_minus_zeta = within(down * (2 / n), MINORITY_FLOOR, 2.0)
+    variables["n_up"] = within(up, _LOWEST_SPIN_DENSITY, DENSITY_LIMIT)
+    variables["n_down"] = within(down, _LOWEST_SPIN_DENSITY, DENSITY_LIMIT)
+    variables["zeta"] = (variables["n_up"] - variables["n_down"]) / n
+    if taus:
+        variables["tau_up"], variables["tau_down"] = taus
+    if density.spin_sigmas is not None:
+        variables |= _limited_spin_sigmas(density.spin_sigmas, variables, one_plus_zeta, one_minus_zeta)
+    return Sanitised(variables, one_plus_zeta, one_minus_zeta, inside, numeric)
+
+
+def screen(result: Value, points: Sequence[Sanitised]) -> Value:
+    """The result where it stands for every term of a sum. Otherwise zero in empty space, and NaN for bad input."""
+    inside = numeric = True
+    for point in points:
+        inside = inside & point.inside
+        numeric = numeric & point.numeric
+    return np.where(inside, result, np.where(numeric, 0.0, math.nan))
+
+
+def _with_minority_raised(channels: Sequence[Value]) -> Sequence[Value]:
+    if len(channels) == 1:
+        return channels
+    up, down = channels
+    return [_at_least(up, MINORITY_FLOOR * down), _at_least(down, MINORITY_FLOOR * up)]
+
+
+def _is_numeric(n: Value, density: Density) -> Value:
+    """Whether n is within its limit, and nothing is NaN."""
+    numeric = abs(n) <= DENSITY_LIMIT
+    sigmas = [density.sigma] if density.spin_sigmas is None else density.spin_sigmas
+    for x in (*sigmas, *density.taus):
+        numeric &= x == x  # false for NaN alone
+    return numeric
+
+
+def _limited_tau(tau: Value, n: Value) -> Value:
+    return _at_least(_at_most(tau, STEEPEST**2 * n), TAU_FLOOR * n)
+
+
+def _limited_sigma(sigma: Value, n: Value, floor: Value, tau: Value | None) -> Value:
+    """tau cannot lie below von Weizsaecker's. As in Libxc, sigma gives way: a raised tau would spoil empty levels."""
+    ceiling = STEEPEST**2 * n**2 if tau is None else 8 * n * tau
+    return _at_least(_at_most(sigma, ceiling), floor)
+
+
+def _limited_spin_sigmas(
+    sigmas: SpinSigmas, variables: dict[str, Value], one_plus_zeta: Value, one_minus_zeta: Value
+) -> dict[str, Value]:
+    """The three sigmas, limited by the densities and taus in `variables`. With taus, the total sigma follows them."""
+    floor_up = SIGMA_FLOOR / 4 * one_plus_zeta**2
+    up = _limited_sigma(sigmas.up, variables["n_up"], floor_up, variables.get("tau_up"))
+    floor_down = SIGMA_FLOOR / 4 * one_minus_zeta**2
+    down = _limited_sigma(sigmas.down, variables["n_down"], floor_down, variables.get("tau_down"))
+    mixed = _at_least(_at_most(sigmas.mixed, (up + down) / 2), -(up + down) / 2)
+    limited = {"sigma_up": up, "sigma_mixed": mixed, "sigma_down": down}
+    if "tau_up" in variables:
+        limited["sigma"] = _at_least(up + 2 * mixed + down, SIGMA_FLOOR)
+    return limited
 
 
 def _at_least(x: Value, floor: Value) -> Value:
@@ -22,67 +119,3 @@ def _at_least(x: Value, floor: Value) -> Value:
 
 def _at_most(x: Value, ceiling: Value) -> Value:
     return np.where(x > ceiling, ceiling, x)
-
-
-def _tau(tau: Value, n: Value) -> Value:
-    return _at_least(_at_most(tau, STEEPEST**2 * n), TAU_FLOOR * n)
-
-
-def _sigma(sigma: Value, n: Value, floor: Value, tau: Value | None) -> Value:
-    """tau cannot lie below von Weizsaecker's. As in Libxc, sigma gives way: a raised tau would spoil empty levels."""
-    return _at_least(_at_most(sigma, STEEPEST**2 * n**2 if tau is None else 8 * n * tau), floor)
-
-
-@dataclass(frozen=True)
-class Sanitised:
-    """The nearest point inside the domain. Derivatives are taken there, as in Libxc."""
-
-    variables: dict[str, Value]
-    plus: Value  # 1 + zeta and 1 - zeta, without cancellation
-    minus: Value
-    inside: Value  # whether the formula's results stand
-    numeric: Value  # if they do not: whether this is empty space, and not NaN or an infinite density
-
-    @classmethod
-    def of(
-        cls, densities: Sequence[Value], sigma: Value, sigmas: Sequence[Value], taus: Sequence[Value]
-    ) -> "Sanitised":
-        """From one or two densities, and the squared total gradient. The three sigmas and the taus may be left out."""
-        total: Value = sum(densities)
-        spins = list(densities)
-        if len(spins) == 2:
-            spins = [_at_least(own, MINORITY_FLOOR * other) for own, other in (spins, spins[::-1])]
-        n: Value = sum(spins)
-        numeric = abs(n) <= DENSITY_LIMIT
-        for x in (*(sigmas or [sigma]), *taus):
-            numeric &= x == x
-        taus = [_tau(tau, own) for tau, own in zip(taus, spins, strict=False)]
-        n = within(n, DENSITY_THRESHOLD, DENSITY_LIMIT)
-        variables = {
-            "n": n,
-            "tau": sum(taus),
-            "sigma": _sigma(sigma, n, SIGMA_FLOOR, taus[0] if len(taus) == 1 else None),
-        }
-        inside = numeric & (total >= DENSITY_THRESHOLD)
-        if len(spins) == 1:
-            return cls(variables, 1.0, 1.0, inside, numeric)
-
-        plus, minus = (within(own * (2 / n), MINORITY_FLOOR, 2.0) for own in spins)
-        up, down = (within(own, MINORITY_FLOOR * DENSITY_THRESHOLD / 2, DENSITY_LIMIT) for own in spins)
-        variables |= {"n_up": up, "n_down": down, "zeta": (up - down) / n}
-        variables |= dict(zip(("tau_up", "tau_down"), taus, strict=False))
-        if sigmas:
-            uu = _sigma(sigmas[0], up, SIGMA_FLOOR / 4 * plus**2, taus[0] if taus else None)
-            dd = _sigma(sigmas[2], down, SIGMA_FLOOR / 4 * minus**2, taus[1] if taus else None)
-            ud = _at_least(_at_most(sigmas[1], (uu + dd) / 2), -(uu + dd) / 2)
-            variables |= {"sigma_up": uu, "sigma_mixed": ud, "sigma_down": dd}
-            if taus:
-                variables["sigma"] = _at_least(uu + 2 * ud + dd, SIGMA_FLOOR)
-        return cls(variables, plus, minus, inside, numeric)
-
-
-def screen(result: Value, points: Sequence[Sanitised]) -> Value:
-    inside = numeric = True
-    for point in points:
-        inside, numeric = inside & point.inside, numeric & point.numeric
-    return np.where(inside, result, np.where(numeric, 0.0, math.nan))

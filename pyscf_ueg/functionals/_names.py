@@ -1,44 +1,39 @@
 """Which functional each name stands for."""
 
-from typing import Any
+from __future__ import annotations
 
-from .._errors import unknown_name
-from ..gas import ALIASES, AMBIGUOUS, canonical
+from ..gas import ALIASES, AMBIGUOUS
+from ._functional import REGISTRY, Functional
 
-# Each holds Functionals. A user's definition hides a built-in of the same name.
-BUILT_IN: dict[str, Any] = {}
-_defined: dict[str, Any] = {}
-_revision = 0
+BUILT_IN: dict[str, Functional] = REGISTRY.built_in
 
 
 def names() -> list[str]:
-    """The built-in functionals, then those given to `define`; without aliases and without the prefix ueg_."""
-    return list(BUILT_IN | _defined)
+    """List the names of all functionals.
+
+    Returns
+    -------
+    list of str
+        The built-in functionals, then those given to `define`; without aliases and without the prefix ``ueg_``.
+    """
+    return REGISTRY.names()
 
 
 def is_known(name: str) -> bool:
-    return name in BUILT_IN or name in _defined or name in ALIASES or name == AMBIGUOUS
+    """Whether this name, in lower case and without ueg_, is one of ours. Aliases and the ambiguous name count."""
+    return name in BUILT_IN or name in REGISTRY.defined or name in ALIASES or name == AMBIGUOUS
 
 
-def look_up(name: str) -> Any:
-    key = canonical(name)
-    found = _defined.get(key) or BUILT_IN.get(key)
-    if found is None:
-        raise unknown_name("functional", key, names())
-    return found
-
-
-def definitions() -> dict[str, Any]:
+def definitions() -> dict[str, Functional]:
     """What users have defined."""
-    return dict(_defined)
+    return dict(REGISTRY.defined)
 
 
-def set_definitions(functionals: dict[str, Any]) -> None:
-    global _defined, _revision
-    _defined = functionals
-    _revision += 1
+def set_definitions(functionals: dict[str, Functional]) -> None:
+    REGISTRY.defined = functionals
+    REGISTRY.revision += 1
 
 
 def revision() -> int:
     """Changes with every definition, so a cache of resolved names can take it into its key."""
-    return _revision
+    return REGISTRY.revision

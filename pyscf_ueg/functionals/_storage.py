@@ -11,11 +11,18 @@ from ._functional import Functional
 from ._names import BUILT_IN
 
 FORMAT = 2
-_INPUTS_OF_FORMAT_1 = {"n", "zeta", "sigma", "n_up", "n_down"}  # format 2 adds the other variables of a point
+_INPUTS_OF_FORMAT_1 = {"n", "zeta", "sigma", "n_up", "n_down"}
+_ADDED_IN_FORMAT_2 = set(VARIABLES) - _INPUTS_OF_FORMAT_1
+
+_StoredNode = tuple[str, tuple[int, ...], Any]  # an Instruction as plain data, with a fraction as a pair of integers
 
 
 def enable_pickling() -> None:
-    copyreg.pickle(Functional, lambda functional: (load, (state_of(functional),)))
+    copyreg.pickle(Functional, _reduce)
+
+
+def _reduce(functional: Functional) -> tuple[Any, ...]:
+    return load, (state_of(functional),)
 
 
 def state_of(functional: Functional) -> dict[str, Any]:
@@ -27,20 +34,38 @@ def state_of(functional: Functional) -> dict[str, Any]:
         "base": recipe.name,
         "values": dict(functional.parameters),
     }
-    if isinstance(tape := recipe.formula, Tape):
-        nodes = [(op, args, x.as_integer_ratio() if op == "rational_power" else x) for op, args, x in tape.nodes]
-        state.update(nodes=nodes, outputs=tape.outputs, defaults=dict(recipe.defaults))
-        if tape.inputs.keys() & set(VARIABLES) - _INPUTS_OF_FORMAT_1:
+    if isinstance(recipe.formula, Tape):
+        tape = recipe.formula
+        state["nodes"] = [_stored_node(node) for node in tape.nodes]
+        state["outputs"] = tape.outputs
+        state["defaults"] = dict(recipe.defaults)
+        if any(name in _ADDED_IN_FORMAT_2 for name in tape.inputs):
             state["format"] = 2
     return state
 
 
 def load(state: dict[str, Any]) -> Functional:
+    """The functional that `state_of` has described."""
     if state["format"] > FORMAT:
         raise ValueError(f"This functional was stored in format {state['format']}; upgrade pyscf_ueg to open it.")
     if "nodes" in state:
-        nodes = (Instruction(op, args, Fraction(*x) if op == "rational_power" else x) for op, args, x in state["nodes"])
-        recipe = user_recipe(state["base"], Tape(tuple(nodes), state["outputs"]), state["defaults"])
+        nodes = tuple(_loaded_node(node) for node in state["nodes"])
+        recipe = user_recipe(state["base"], Tape(nodes, state["outputs"]), state["defaults"])
     else:
         recipe = BUILT_IN[state["base"]]._recipe
-    return Functional(state["name"], recipe, tuple({**recipe.defaults, **state["values"]}.items()))
+    values = {**recipe.defaults, **state["values"]}
+    return Functional(state["name"], recipe, tuple(values.items()))
+
+
+def _stored_node(node: Instruction) -> _StoredNode:
+    op, args, value = node
+    if op == "rational_power":
+        value = value.as_integer_ratio()
+    return op, args, value
+
+
+def _loaded_node(node: _StoredNode) -> Instruction:
+    op, args, value = node
+    if op == "rational_power":
+        value = Fraction(*value)
+    return Instruction(op, args, value)

@@ -1,0 +1,79 @@
+"""The density as a kernel reads it, from PySCF's arrays or from Libxc's."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..kernel import Graph, Value, inputs
+from ._layout import HEIGHTS
+
+RowNames = tuple[tuple[str, ...], ...]  # for each array, the input of the graph that each of its rows holds
+
+
+class SpinSigmas(NamedTuple):
+    """The products of the gradients of the spin densities."""
+
+    up: Value
+    mixed: Value
+    down: Value
+
+
+class Density(NamedTuple):
+    """The traced input of a kernel, before the edge rules."""
+
+    channels: Sequence[Value]  # n alone, or n_up and n_down
+    sigma: Value  # the squared gradient of the total density
+    spin_sigmas: SpinSigmas | None  # None without spin, or for a formula that does not need them
+    taus: Sequence[Value]  # one for each channel, or none for a formula that does not need them
+
+
+def read_pyscf_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, Density]:
+    """One array (n, dx, dy, dz, tau) for each spin. It ends where the family needs no more."""
+    labels = _spin_labels(spin)
+    row_names = []
+    gradients = []
+    for label in labels:
+        gradient = (f"x_{label}", f"y_{label}", f"z_{label}")
+        all_rows = (f"rho_{label}", *gradient, f"tau_{label}")
+        row_names.append(all_rows[: HEIGHTS[family]])
+        gradients.append(inputs(graph, gradient))
+
+    sigma = sum(sum(along_axis) ** 2 for along_axis in zip(*gradients, strict=True))
+    spin_sigmas = None
+    if spin:
+        up, down = gradients
+        spin_sigmas = SpinSigmas(_dot(up, up), _dot(up, down), _dot(down, down))
+    channels = inputs(graph, [f"rho_{label}" for label in labels])
+    taus = inputs(graph, [f"tau_{label}" for label in labels])
+    return tuple(row_names), Density(channels, sigma, spin_sigmas, taus)
+
+
+def read_libxc_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, Density]:
+    """The arrays rho, sigma and tau, as far as the family needs them."""
+    labels = _spin_labels(spin)
+    rho_rows = tuple(f"rho_{label}" for label in labels)
+    sigma_rows = ("uu", "ud", "dd") if spin else ("uu",)
+    tau_rows = tuple(f"tau_{label}" for label in labels)
+    row_names = [rho_rows]
+    if family != "LDA":
+        row_names.append(sigma_rows)
+    if family == "MGGA":
+        row_names.append(tau_rows)
+
+    if spin:
+        spin_sigmas = SpinSigmas(*inputs(graph, sigma_rows))
+        sigma = spin_sigmas.up + 2 * spin_sigmas.mixed + spin_sigmas.down
+    else:
+        spin_sigmas = None
+        (sigma,) = inputs(graph, sigma_rows)
+    channels = inputs(graph, rho_rows)
+    taus = inputs(graph, tau_rows)
+    return tuple(row_names), Density(channels, sigma, spin_sigmas, taus)
+
+
+def _spin_labels(spin: int) -> list[str]:
+    """Without spin, the one channel holds the whole density."""
+    return ["u", "d"] if spin else ["u"]
+
+
+def _dot(a: Sequence[Value], b: Sequence[Value]) -> Value:
+    return sum(x * y for x, y in zip(a, b, strict=True))
