@@ -1,5 +1,7 @@
 """Stands in for `pylibxc` in sys.modules, and keeps the way to a real one open."""
 
+from __future__ import annotations
+
 import importlib
 import importlib.util
 import sys
@@ -17,11 +19,20 @@ def _is_installed() -> bool:
 
 
 def _take_modules() -> dict[str, ModuleType]:
-    return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] == _NAME}
+    """Remove pylibxc and its submodules from sys.modules, and return them."""
+    taken = {}
+    for name in list(sys.modules):
+        if name.partition(".")[0] == _NAME:
+            taken[name] = sys.modules.pop(name)
+    return taken
 
 
 def install() -> None:
-    """Make `import pylibxc` find this module, in this process. What has imported it before keeps what it has."""
+    """Make ``import pylibxc`` find this package, in this process.
+
+    Call it before the program does that import: a module that has already imported the real pylibxc keeps it.
+    Calling it again is harmless.
+    """
     with LOCK:
         if not _is_installed():
             _hidden.update(_take_modules())
@@ -29,7 +40,7 @@ def install() -> None:
 
 
 def uninstall() -> None:
-    """Undo `install`."""
+    """Undo `install`, so that ``import pylibxc`` finds the real one again, if there is one."""
     with LOCK:
         if _is_installed():
             _take_modules()

@@ -2,72 +2,110 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from .._units import RYDBERG
 from ..formula import Formula, default_parameters
-from ..functionals import Functional, from_formula
+from ..functionals import Functional, from_formula, numeric_parameters, recipe_of
 from ..gas import HLCurve, PWCurve, PWModel, PZCurve, TwoCurves
 from ._entries import Entry
 
-# For each form of curve: Libxc's name, with a place for the number of the curve; our field; and its unit.
-_FIELDS: dict[type, list[tuple[str, str, float]]] = {
-    PWCurve: [
-        ("_pp[{}]", "p", 1),
-        *((f"_{x.lower()}[{{}}]", x, 1) for x in ("A", "alpha1", "beta1", "beta2", "beta3", "beta4")),
-    ],
-    PZCurve: [(f"_{x.lower()}{{}}", x, 1) for x in ("gamma", "beta1", "beta2", "A", "B", "C", "D")],
-    HLCurve: [("_r{}", "r", 1), ("_c{}", "C", RYDBERG)],
-}
-_CURVES = ("para", "ferro", "minus_stiffness")
-_OPPOSITE_SIGN = {("lda_c_wigner", "a")}
-
 
 class Parameters(NamedTuple):
-    defaults: dict[str, float]
-    apply: Callable[[Mapping[str, float]], Functional]
+    defaults: dict[str, float]  # by Libxc's names
+    apply: Callable[[Mapping[str, float]], Functional]  # makes the functional, given a value for each of them
+
+
+class _Constant(NamedTuple):
+    """One constant of a curve."""
+
+    libxc_name: str  # with a place for the number of the curve
+    field: str
+    unit: float = 1  # Libxc's value over ours
+
+
+_CONSTANTS: dict[type, list[_Constant]] = {
+    PWCurve: [
+        _Constant("_pp[{}]", "p"),
+        _Constant("_a[{}]", "A"),
+        _Constant("_alpha1[{}]", "alpha1"),
+        _Constant("_beta1[{}]", "beta1"),
+        _Constant("_beta2[{}]", "beta2"),
+        _Constant("_beta3[{}]", "beta3"),
+        _Constant("_beta4[{}]", "beta4"),
+    ],
+    PZCurve: [
+        _Constant("_gamma{}", "gamma"),
+        _Constant("_beta1{}", "beta1"),
+        _Constant("_beta2{}", "beta2"),
+        _Constant("_a{}", "A"),
+        _Constant("_b{}", "B"),
+        _Constant("_c{}", "C"),
+        _Constant("_d{}", "D"),
+    ],
+    HLCurve: [
+        _Constant("_r{}", "r"),
+        _Constant("_c{}", "C", RYDBERG),
+    ],
+}
+_CURVES = ("para", "ferro", "minus_stiffness")  # the fields of a model, in the order of Libxc's numbers
+_CURVATURE = "_fz20"  # Libxc's name for f''(0) of a PWModel
+_OPPOSITE_SIGN = {("lda_c_wigner", "a")}  # the entry, and the argument whose negative Libxc takes
 
 
 def parameters_of(entry: Entry) -> Parameters:
-    if entry.functional.libxc and isinstance(entry.functional._recipe.formula, PWModel | TwoCurves):
-        return _of_curves(entry.functional)
+    item = entry.functional
+    formula = recipe_of(item).formula
+    if item.libxc and isinstance(formula, PWModel | TwoCurves):
+        return _of_curves(item.name, formula)
     return _of_arguments(entry)
 
 
-def _of_curves(item: Functional) -> Parameters:
-    model: Any = item._recipe.formula
-    curves = {name: getattr(model, name) for name in _CURVES if hasattr(model, name)}
-    fields = _FIELDS[type(model.para)]
-    others = {"_fz20": "curvature"} if isinstance(model, PWModel) else {}
-    defaults = {
-        key.format(k): float(getattr(curve, field) * unit)
-        for key, field, unit in fields
-        for k, curve in enumerate(curves.values())
-    }
+def _of_curves(name: str, model: PWModel | TwoCurves) -> Parameters:
+    """For a fit that is made of curves in rs: the constants of those curves."""
+    curve_names = [curve_name for curve_name in _CURVES if hasattr(model, curve_name)]
+    constants = _CONSTANTS[type(model.para)]
+
+    defaults = {}
+    for constant in constants:
+        for number, curve_name in enumerate(curve_names):
+            ours = getattr(getattr(model, curve_name), constant.field)
+            defaults[constant.libxc_name.format(number)] = float(ours * constant.unit)
+    if isinstance(model, PWModel):
+        defaults[_CURVATURE] = model.curvature
 
     def apply(values: Mapping[str, float]) -> Functional:
-        changed = {
-            name: dataclasses.replace(curve, **{field: values[key.format(k)] / unit for key, field, unit in fields})
-            for k, (name, curve) in enumerate(curves.items())
-        }
-        changed |= {field: values[key] for key, field in others.items()}
-        return from_formula(item.name, dataclasses.replace(model, **changed), {})
+        changes: dict[str, Any] = {}
+        for number, curve_name in enumerate(curve_names):
+            fields = {x.field: values[x.libxc_name.format(number)] / x.unit for x in constants}
+            changes[curve_name] = dataclasses.replace(getattr(model, curve_name), **fields)
+        if isinstance(model, PWModel):
+            changes["curvature"] = values[_CURVATURE]
+        return from_formula(name, dataclasses.replace(model, **changes), {})
 
-    return Parameters(defaults | {key: getattr(model, field) for key, field in others.items()}, apply)
+    return Parameters(defaults, apply)
 
 
 def _of_arguments(entry: Entry) -> Parameters:
+    """For any other formula: its numeric parameters, and under a name of Libxc's its constant arguments too."""
     item = entry.functional
-    formula: Formula = item._recipe.formula  # type: ignore[assignment]  # it is no tape where Libxc has it too
-    shared = entry.name == (item.libxc or "").lower()
-    ours = default_parameters(formula) if shared else item._numbers
-    signs = {name: -1.0 if (entry.name, name) in _OPPOSITE_SIGN else 1.0 for name in ours}
+    formula = cast(Formula, recipe_of(item).formula)  # used only where Libxc has it too, and there it is no tape
+    parameters = numeric_parameters(item)
+    has_libxc_name = item.libxc is not None and entry.name == item.libxc.lower()
+    arguments = default_parameters(formula) if has_libxc_name else parameters
+    constants = [name for name in arguments if name not in parameters]
 
     def apply(values: Mapping[str, float]) -> Functional:
-        given = {name: sign * values[f"_{name}"] for name, sign in signs.items()}
-        changed = item.with_parameters(**{name: given[name] for name in item._numbers})
-        if all(given[name] == ours[name] for name in ours.keys() - item._numbers.keys()):
+        given = {name: _sign(entry, name) * values[f"_{name}"] for name in arguments}
+        changed = item.with_parameters(**{name: given[name] for name in parameters})  # this also checks them
+        if all(given[name] == arguments[name] for name in constants):
             return changed
+        # A constant is part of the tape, so the formula has to be traced again.
         return from_formula(item.name, lambda p: formula(p, **given), {})
 
-    return Parameters({f"_{name}": sign * ours[name] for name, sign in signs.items()}, apply)
+    defaults = {f"_{name}": _sign(entry, name) * value for name, value in arguments.items()}
+    return Parameters(defaults, apply)
+
+
+def _sign(entry: Entry, argument: str) -> float:
+    return -1.0 if (entry.name, argument) in _OPPOSITE_SIGN else 1.0
