@@ -3,11 +3,13 @@
 Stored pickles call `restore` by this module's name, so it must stay here.
 """
 
+from __future__ import annotations
+
 import copy
 import warnings
 from typing import Any, TypeVar
 
-from pyscf.dft import libxc
+from pyscf.dft import libxc, rks
 
 from .._errors import UEGWarning
 from ..functionals import Functional, define, definitions
@@ -16,14 +18,14 @@ from . import _provider
 from ._seam import dispatcher, register
 from ._strings import is_ours, parse
 
-KohnSham = TypeVar("KohnSham")
+KohnSham = TypeVar("KohnSham", bound=rks.KohnShamDFT)
 
 # PySCF's define_xc_ puts these on the integrator, where they answer whatever the xc string is.
 _SET_BY_DEFINE_XC = ("eval_xc", "eval_xc1", "hybrid_coeff", "rsh_coeff", "_xc_type")
 
 
 class Provider:
-    """Stands in for the module `pyscf.dft.libxc`, and notes which names it is asked about."""
+    """Stands in for the module `pyscf.dft.libxc`. It notes the names that it is asked about, for its pickle."""
 
     def __init__(self, names: set[str]) -> None:
         self._names = names
@@ -34,21 +36,25 @@ class Provider:
             return attribute
         dispatch = dispatcher(name, attribute)
 
-        def noting(xc_code: Any, *args: Any, **options: Any) -> Any:
+        def note_and_dispatch(xc_code: Any, *args: Any, **options: Any) -> Any:
             if is_ours(xc_code):
-                self._names.update(canonical(term) for _, term in parse(xc_code).names)
+                self._names.update(canonical(term.name) for term in parse(xc_code).terms)
             return dispatch(xc_code, *args, **options)
 
-        return noting
+        return note_and_dispatch
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, ([x for name, x in sorted(definitions().items()) if name in self._names],)
+        defined = definitions()
+        used = [defined[name] for name in sorted(defined) if name in self._names]
+        return restore, (used,)
 
 
 def restore(stored: list[Functional]) -> Provider:
+    """Unpickle a provider: register, and define again the user's functionals that it has used."""
     register()
     for definition in stored:
-        if definitions().get(definition.name, definition) != definition:
+        present = definitions().get(definition.name)
+        if present is not None and present != definition:
             message = f"Unpickling replaced this process's ueg_{definition.name} with the stored definition."
             warnings.warn(message, UEGWarning, stacklevel=2)
         define(definition.name, definition)
@@ -56,21 +62,45 @@ def restore(stored: list[Functional]) -> Provider:
 
 
 def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
-    """Register, set the xc string of a Kohn-Sham object (or keep its own), and return the object.
+    """Call `register`, and set the xc string of a Kohn-Sham object.
 
-    Unlike an object that relies on `register` alone, it works after unpickling in a fresh process.
+    Unlike an object that relies on `register` alone, it then works after unpickling in a fresh process.
+    Its pickle carries the definitions that it uses.
+
+    Parameters
+    ----------
+    mf : pyscf.dft.rks.KohnShamDFT
+        A Kohn-Sham object, such as ``dft.RKS(mol)``. It is changed in place.
+    xc : str, optional
+        The xc string, such as "b88,ueg_mb". It replaces a functional that ``define_xc_`` has set.
+        By default the object keeps its own string.
+
+    Returns
+    -------
+    pyscf.dft.rks.KohnShamDFT
+        The same object.
+
+    Examples
+    --------
+    >>> import pyscf_ueg
+    >>> from pyscf import dft, gto
+    >>> helium = gto.M(atom="He", basis="6-31g", verbose=0)
+    >>> mf = pyscf_ueg.attach(dft.RKS(helium), "pbe,ueg_pbe")
+    >>> print(f"{mf.kernel():.4f}")
+    -2.8845
     """
-    target: Any = mf
-    if not hasattr(target, "_numint") or not hasattr(target, "xc"):
+    if not hasattr(mf, "_numint") or not hasattr(mf, "xc"):
         raise TypeError(f"attach needs a Kohn-Sham object such as dft.RKS(mol); got {type(mf).__name__}.")
-    replaces = xc is not None or is_ours(target.xc)
-    xc = target.xc if xc is None else xc
+    replaces_define_xc = xc is not None or is_ours(mf.xc)
+    if xc is None:
+        xc = mf.xc
     provider = Provider(set())
     provider.xc_type(xc)  # a bad string fails before anything has changed
     register()
-    target.xc = xc
-    target._numint = copy.copy(target._numint)  # copies of an object share their integrator
-    target._numint.libxc = provider
-    for name in _SET_BY_DEFINE_XC if replaces else ():
-        vars(target._numint).pop(name, None)
+    mf.xc = xc
+    mf._numint = copy.copy(mf._numint)  # copies of an object share their integrator
+    mf._numint.libxc = provider
+    if replaces_define_xc:
+        for name in _SET_BY_DEFINE_XC:
+            vars(mf._numint).pop(name, None)
     return mf

@@ -1,70 +1,114 @@
 """An xc string, checked for all that PySCF would refuse only in the middle of a run."""
 
-import ctypes
 import re
+from typing import Any, NamedTuple
 
 import numpy as np
-from pyscf import lib
 from pyscf.dft import libxc
 
 from ..functionals import HEIGHTS, is_known
 from ._attach import Provider
-from ._provider import check_exchange, plan
+from ._libxc import check_libxc_term
+from ._resolved import resolve
 from ._strings import is_ours
+from ._warnings import check_exchange
 
-_HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
+_ERRORS_OF_A_BAD_STRING = (LookupError, ValueError, RuntimeError, AssertionError, AttributeError)
+
+
+class ExactExchange(NamedTuple):
+    """The shares of exact exchange. Without range separation, omega is zero and the two are equal."""
+
+    omega: float  # per bohr
+    short: float  # the share at short range
+    long: float  # the share at long range
 
 
 class CheckedXC:
-    """It needs no `register()`. Pickled, it takes the user's definitions along."""
+    """An xc string that is known to work. It needs no `register()`. Pickled, it takes the user's definitions along.
+
+    Parameters
+    ----------
+    string : str
+        An xc string of PySCF, with or without our terms. A bad one raises ValueError.
+    flag : str, optional
+        The option of the command that the string came from, such as "--xc", to name in that error.
+
+    Attributes
+    ----------
+    string : str
+        The string as it was given.
+    rung : str
+        "HF", "LDA", "GGA" or "MGGA".
+    exact_exchange : ExactExchange
+        omega, and the shares of exact exchange at short and at long range.
+    is_non_local : bool
+        Whether it has non-local correlation, such as VV10.
+    definition : list
+        What the names stand for now. Stores are keyed by its JSON, so that must not change.
+    """
 
     def __init__(self, string: str, flag: str = "") -> None:
-        refusal = f"Cannot use {flag}{' ' * bool(flag)}{string!r}:"
         if not isinstance(string, str) or not re.search("[a-z0-9]", string, re.IGNORECASE):
             raise ValueError(f"An xc string names exchange and correlation, as in b88,ueg_mb; got {string!r}.")
-        if is_ours(string) and (suffix := re.search(r"-(d[34]\w*)\s*$", string, re.IGNORECASE)):
-            raise ValueError(
-                f"{refusal} PySCF looks dispersion parameters up by the whole string. "
-                f"Leave out {suffix[0]}; in Python, set mf.disp = '{suffix[1]}:pbe' or the like."
-            )
-        self.string, self._provider = string, Provider(set())
+        self.string = string
+        self._provider = Provider(set())
+        refusal = f"Cannot use {flag} {string!r}:" if flag else f"Cannot use {string!r}:"
+        _check_dispersion_suffix(string, refusal)
         try:
             self.rung: str = self._provider.xc_type(string)
-            omega, long, difference = self._provider.rsh_coeff(string)
-            short = long + difference if omega else self._provider.hybrid_coeff(string)
-            self.exact_exchange = omega, short, long if omega else short  # its share at short and at long range
+            self.exact_exchange = _exact_exchange(self._provider, string)
             self.is_non_local = bool(self._provider.is_nlc(string))
-            ours, remainder, *_ = plan(string)
-            theirs = [(int(number), float(factor)) for number, factor in libxc.parse_xc(remainder)[1]]
-            for number, _ in theirs:
-                check_libxc_term(number)
-            # What the names stand for now. The remainder itself holds any dispersion correction.
-            self.definition = [remainder, theirs, list(map(float, self.exact_exchange)), ours.definition]
+            self.definition = _checked_definition(string, self.exact_exchange)
             check_exchange(string)
-        except (LookupError, ValueError, RuntimeError, AssertionError, AttributeError) as error:
-            cause = str(error.args[0]) if error.args else "PySCF refuses it."
-            unknown = set(re.findall(r"\w+", cause.lower())) & set(re.findall(r"\w+", string.lower()))
-            hints = [f" Did you mean ueg_{name}?" for name in unknown if is_known(name)]
-            raise ValueError(f"{refusal} {cause}{''.join(hints) * (type(error) is KeyError)}") from error
+        except _ERRORS_OF_A_BAD_STRING as error:
+            raise ValueError(f"{refusal} {_explanation(error, string)}") from error
 
     def evaluate(self, rho: np.ndarray) -> np.ndarray:
         """The rows of `eval_xc1` through order 1, from (spins, 5, points)."""
+        spin = len(rho) - 1
         needed = np.ascontiguousarray(rho[:, : HEIGHTS[self.rung]])
-        return self._provider.eval_xc1(self.string, needed if len(rho) == 2 else needed[0], len(rho) - 1, 1)
+        if spin == 0:
+            needed = needed[0]
+        return self._provider.eval_xc1(self.string, needed, spin, deriv=1)
 
 
-def check_libxc_term(number: int) -> None:
-    """Libxc ends the process when it is asked for an energy that it does not have."""
-    if libxc.needs_laplacian(number):
-        raise ValueError("it needs the Laplacian of the density, which is not supported.")
-    library = ctypes.CDLL(lib.load_library("libxc_itrf")._name)  # our own handle, so PySCF's prototypes stay
-    library.xc_func_alloc.restype = library.xc_func_get_info.restype = ctypes.c_void_p
-    function = ctypes.c_void_p(library.xc_func_alloc())
-    if library.xc_func_init(function, number, 1):
-        library.xc_func_free(function)
-        raise ValueError(f"Libxc has no functional with the number {number}.")
-    flags = library.xc_func_info_get_flags(ctypes.c_void_p(library.xc_func_get_info(function)))
-    library.xc_func_end(function)
-    library.xc_func_free(function)
-    if not flags & _HAS_ENERGY:
-        raise ValueError("it is a potential without an energy, which is not supported.")
+def _check_dispersion_suffix(string: str, refusal: str) -> None:
+    suffix = re.search(r"-(?P<correction>d[34]\w*)\s*$", string, re.IGNORECASE)
+    if suffix and is_ours(string):
+        raise ValueError(
+            f"{refusal} PySCF looks dispersion parameters up by the whole string. "
+            f"Leave out {suffix[0]}; in Python, set mf.disp = '{suffix['correction']}:pbe' or the like."
+        )
+
+
+def _exact_exchange(provider: Provider, string: str) -> ExactExchange:
+    omega, long, short_minus_long = provider.rsh_coeff(string)
+    if omega:
+        return ExactExchange(omega, short=long + short_minus_long, long=long)
+    share = provider.hybrid_coeff(string)
+    return ExactExchange(omega, short=share, long=share)
+
+
+def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]:
+    """What the names stand for now, if Libxc can evaluate its terms. The remainder holds any dispersion correction."""
+    xc = resolve(string)
+    _, parsed_terms = libxc.parse_xc(xc.remainder)
+    libxc_terms = [(int(number), float(factor)) for number, factor in parsed_terms]
+    for number, _factor in libxc_terms:
+        check_libxc_term(number)
+    return [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
+
+
+def _explanation(error: Exception, string: str) -> str:
+    """The error's own text. If PySCF has missed a name that we have, a hint follows."""
+    text = str(error.args[0]) if error.args else "PySCF refuses it."
+    if type(error) is not KeyError:  # our UnknownNameError has its own hints
+        return text
+    blamed = _words(text) & _words(string)
+    hints = [f" Did you mean ueg_{name}?" for name in sorted(blamed) if is_known(name)]
+    return text + "".join(hints)
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"\w+", text.lower()))

@@ -1,9 +1,11 @@
 """Puts our provider into PySCF, and takes it out again."""
 
+from __future__ import annotations
+
 import functools
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyscf
 from pyscf.dft import libxc
@@ -12,8 +14,16 @@ from .._forks import LOCK
 from ..kernel import backend
 from . import _provider
 from ._strings import is_ours
+from ._warnings import forget_warnings
 
-_installed: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {}  # name: (PySCF's, ours)
+
+class _Patch(NamedTuple):
+    name: str  # in pyscf.dft.libxc
+    original: Callable[..., Any]
+    replacement: Callable[..., Any]
+
+
+_patches: list[_Patch] = []  # those that are in place now
 
 
 def dispatcher(name: str, original: Callable[..., Any]) -> Callable[..., Any]:
@@ -22,35 +32,66 @@ def dispatcher(name: str, original: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(original)
     def dispatch(xc_code: Any, *args: Any, **options: Any) -> Any:
-        return (ours if is_ours(xc_code) else original)(xc_code, *args, **options)
+        if is_ours(xc_code):
+            return ours(xc_code, *args, **options)
+        return original(xc_code, *args, **options)
 
     return dispatch
 
 
 def register() -> None:
-    """Make ueg_ names work in every xc string of PySCF. Calling it again is harmless."""
+    """Make ``ueg_`` names work in PySCF's xc strings, in this process.
+
+    It wraps the functions of `pyscf.dft.libxc`. Strings without a ``ueg_`` term reach PySCF untouched.
+    Calling it again is harmless, and lets the warnings about a functional appear once more.
+
+    Raises
+    ------
+    RuntimeError
+        If this PySCF lacks one of the functions. Nothing is changed then.
+
+    Examples
+    --------
+    >>> import pyscf_ueg
+    >>> from pyscf import dft, gto
+    >>> pyscf_ueg.register()
+    >>> helium = gto.M(atom="He", basis="6-31g", verbose=0)
+    >>> print(f"{dft.RKS(helium, xc='slater,ueg_vwn5').kernel():.4f}")
+    -2.8267
+    >>> pyscf_ueg.unregister()
+    """
     backend()  # a bad setting or a broken llvmlite shows here, not in the middle of a run
     with LOCK:
-        _provider.warned.clear()
-        if _installed:
+        forget_warnings()
+        if _patches:
             return
-        if missing := [name for name in _provider.FUNCTIONS if not callable(getattr(libxc, name, None))]:
-            raise RuntimeError(
-                f"pyscf_ueg cannot work with PySCF {pyscf.__version__}: pyscf.dft.libxc lacks "
-                f"{', '.join(missing)}. Install a PySCF from 2.6 to 2.15, or a newer pyscf_ueg."
-            )
+        _check_pyscf()
         for name in _provider.FUNCTIONS:
             original = getattr(libxc, name)
-            _installed[name] = original, dispatcher(name, original)
-            _swap(name, *_installed[name])
+            replacement = dispatcher(name, original)
+            _patches.append(_Patch(name, original, replacement))
+            _swap(name, old=original, new=replacement)
 
 
 def unregister() -> None:
-    """Give PySCF its own functions back."""
+    """Give PySCF its own functions back. Without a `register` before it, nothing happens.
+
+    The names given to `define` are kept.
+    """
     with LOCK:
-        while _installed:
-            name, (original, ours) = _installed.popitem()
-            _swap(name, ours, original)
+        while _patches:
+            patch = _patches.pop()
+            _swap(patch.name, old=patch.replacement, new=patch.original)
+
+
+def _check_pyscf() -> None:
+    """Refuse a PySCF that lacks a function that we wrap."""
+    missing = [name for name in _provider.FUNCTIONS if not callable(getattr(libxc, name, None))]
+    if missing:
+        raise RuntimeError(
+            f"pyscf_ueg cannot work with PySCF {pyscf.__version__}: pyscf.dft.libxc lacks "
+            f"{', '.join(missing)}. Install a PySCF from 2.6 to 2.15, or a newer pyscf_ueg."
+        )
 
 
 def _swap(name: str, old: Callable[..., Any], new: Callable[..., Any]) -> None:

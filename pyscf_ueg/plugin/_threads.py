@@ -8,6 +8,11 @@ from pyscf import lib
 from .._forks import is_child
 from ..kernel import Team
 
+# void GOMP_parallel(function, argument, number of threads, flags)
+_GOMP_PARALLEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uint, ctypes.c_uint)
+_AS_MANY_AS_PYSCF = 0  # as a number of threads, zero means PySCF's current number
+_NO_FLAGS = 0
+
 
 @functools.cache
 def _parallel() -> Team | None:
@@ -15,12 +20,18 @@ def _parallel() -> Team | None:
     library = lib.load_library("libnp_helper")
     if not hasattr(library, "GOMP_parallel"):
         return None
-    parallel = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uint, ctypes.c_uint)(
-        ("GOMP_parallel", library)
-    )
-    return lambda function, argument: parallel(function, argument, 0, 0)  # 0 threads means PySCF's current number
+    parallel = _GOMP_PARALLEL(("GOMP_parallel", library))
+
+    def run_on_each_thread(function: int, argument: int) -> None:
+        parallel(function, argument, _AS_MANY_AS_PYSCF, _NO_FLAGS)
+
+    return run_on_each_thread
 
 
 def team() -> Team | None:
-    """None in a forked process too: it has lost the workers, and OpenMP would wait for them for ever."""
-    return None if is_child() or lib.num_threads() == 1 else _parallel()
+    """The workers that a kernel may use, or None if it has to run alone."""
+    if is_child():  # a forked process has lost the workers, and OpenMP would wait for them for ever
+        return None
+    if lib.num_threads() == 1:
+        return None
+    return _parallel()

@@ -1,0 +1,46 @@
+"""What the Libxc inside PySCF says about its own functionals."""
+
+import ctypes
+import functools
+
+import numpy as np
+from pyscf import lib
+from pyscf.dft import libxc
+
+_HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
+_UNPOLARISED = 1  # Libxc's XC_UNPOLARIZED
+
+
+@functools.cache
+def libxc_correlation() -> dict[str, int]:
+    """The numbers of Libxc's pure correlation functionals, by their full names."""
+    return {
+        key.lower(): int(number)
+        for key, number in libxc.XC_CODES.items()
+        if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
+    }
+
+
+def check_libxc_term(number: int) -> None:
+    """Libxc ends the process when it is asked for an energy that it does not have."""
+    if libxc.needs_laplacian(number):
+        raise ValueError("it needs the Laplacian of the density, which is not supported.")
+    if not _libxc_flags(number) & _HAS_ENERGY:
+        raise ValueError("it is a potential without an energy, which is not supported.")
+
+
+def _libxc_flags(number: int) -> int:
+    """The flags of one of Libxc's functionals, from its C library."""
+    library = ctypes.CDLL(lib.load_library("libxc_itrf")._name)  # our own handle, so PySCF's prototypes stay
+    library.xc_func_alloc.restype = ctypes.c_void_p
+    library.xc_func_get_info.restype = ctypes.c_void_p
+    function = ctypes.c_void_p(library.xc_func_alloc())
+    status = library.xc_func_init(function, number, _UNPOLARISED)
+    if status != 0:
+        library.xc_func_free(function)
+        raise ValueError(f"Libxc has no functional with the number {number}.")
+    info = ctypes.c_void_p(library.xc_func_get_info(function))
+    flags = library.xc_func_info_get_flags(info)
+    library.xc_func_end(function)
+    library.xc_func_free(function)
+    return flags

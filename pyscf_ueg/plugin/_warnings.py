@@ -1,0 +1,43 @@
+"""Warnings about an xc string. Each comes once after a `register()`."""
+
+import warnings
+
+from pyscf.dft import libxc
+
+from .._errors import UEGWarning
+from ._libxc import libxc_correlation
+from ._resolved import WITH_EXCHANGE_IN_PYSCF, ResolvedXC, resolve
+
+_warned: set[str] = set()
+
+
+def warn_once(message: str) -> None:
+    if message not in _warned:
+        warnings.warn(message, UEGWarning, stacklevel=3)
+        _warned.add(message)
+
+
+def forget_warnings() -> None:
+    _warned.clear()
+
+
+def check_exchange(xc_code: str) -> None:
+    """Warn if the string is sure to hold no exchange."""
+    if _may_hold_exchange(resolve(xc_code)):
+        return
+    name = xc_code.strip(" ,").lower()
+    bare_name = name.removeprefix("ueg_")
+    if bare_name in WITH_EXCHANGE_IN_PYSCF:
+        warn_once(f"xc={xc_code!r} has no exchange, unlike PySCF's '{bare_name}'. Write '{bare_name},{name}'.")
+    else:
+        warn_once(f"xc={xc_code!r} has no exchange, so its energy is far too high. Add one, as in 'b88,{name}'.")
+
+
+def _may_hold_exchange(xc: ResolvedXC) -> bool:
+    exact_exchange, libxc_terms = libxc.parse_xc(xc.remainder)
+    short_range, long_range, _omega = exact_exchange
+    if short_range or long_range:
+        return True
+    if any(term.kind != "correlation" for term in xc.ours.functionals):
+        return True
+    return any(factor != 0 and number not in libxc_correlation().values() for number, factor in libxc_terms)
