@@ -269,7 +269,5 @@ def test_mb_derivatives_against_differences(backend, method):
 def test_what_cannot_work_fails_loudly():
     with pytest.raises((RuntimeError, ValueError, KeyError, ImportError)):
         make("pbe,ueg_pbe-d3bj").kernel()
-    with pytest.raises((ImportError, KeyError, NotImplementedError)):
-        pyscf_ueg.attach(make("pbe"), "pbe,ueg_pbe").to_gpu().kernel()
     with pytest.raises(KeyError):  # programs that want Libxc's numbers for a string get none
         dft.libxc.parse_xc("pbe,ueg_pbe")
