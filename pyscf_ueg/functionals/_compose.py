@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._errors import FormulaError
-from ..formula import VARIABLES, Formula, Point
+from ..formula import VARIABLES, Formula, Point, require_point
 from ..kernel import Derivatives, SymbolicGraph, Traced, Value, branch, is_traced, lift, partial, trace
 from ._edges import MINORITY_FLOOR
 from ._functional import Functional, functional
@@ -36,6 +36,8 @@ def spin_scaled(formula: Formula | Functional | str) -> Formula:
     unpolarised = _as_formula(formula)
 
     def scaled(p: Point, /, *args: Value, **parameters: Value) -> Value:
+        require_point("A formula from spin_scaled", p)
+
         def energy_per_volume(n: Value, sigma: Value, tau: Value) -> Value:
             return n * unpolarised(Point(2 * n, 0.0, 4 * sigma, tau=2 * tau), *args, **parameters)
 
@@ -62,6 +64,8 @@ def rs_slope(formula: Formula | Functional | str) -> Formula:
     original = _as_formula(formula)
 
     def slope(p: Point, /, *args: Value, **parameters: Value) -> Value:
+        require_point("A formula from rs_slope", p)
+
         def energy(n: Value, *fixed: Value) -> Value:
             others = dict(zip(_FIXED_IN_RS_SLOPE, fixed, strict=True))
             return original(Point(n, **others), *args, **parameters)

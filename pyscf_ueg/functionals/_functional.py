@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from .._arguments import real_array
 from .._errors import unknown_name
 from .._forks import cached_property
-from ..formula import VARIABLES, Point, Recipe
+from ..formula import VARIABLES, Point, Recipe, require_point
 from ..gas import FITS
 from ..kernel import PARAMETER, Tape, Value, backend, guarded, is_traced, partial
 from . import _layout
@@ -185,6 +185,7 @@ class Functional:
         float or ndarray
             The energy per electron in hartree, of the shape of the point. Inside a formula it is a traced value.
         """
+        require_point(f"The functional {self.name}", p)
         needed = [name for name in VARIABLES if name in _ALWAYS_READ or name in self._tape.inputs]
         values = {name: getattr(p, name) for name in needed}
         values |= {PARAMETER + name: value for name, value in self._numbers.items()}

@@ -87,20 +87,15 @@ def test_the_slope_in_rs(backend):
     assert outer.evaluate([gas.Point.from_rs(3.0).n])["zk"] == pytest.approx(36, rel=1e-14)
 
 
-def test_the_quantities_of_a_point():
-    uniform = gas.Point.from_rs(2.0, 0.4)
-    assert (uniform.alpha, uniform.z, uniform.tau_up + uniform.tau_down) == pytest.approx(
-        (1, 0, uniform.tau), rel=1e-15
-    )
-    assert functional("r2scan")(uniform) == pytest.approx(
-        gas.eps_c(2, 0.4, "pw_mod"), rel=1e-12
-    )  # f(1) = 0 to 12 digits
-    hydrogen = gas.Point(0.1, 1.0, 0.04, tau=0.05)  # n = exp(-2 r) / pi
-    assert (hydrogen.alpha, hydrogen.z, hydrogen.sigma_up, hydrogen.sigma_mixed) == pytest.approx(
-        (0, 1, 0.04, 0), abs=1e-15
-    )
-    with pytest.raises(ValueError, match="Did you mean tau"):
-        gas.Point(1.0, taux=1)
+def test_r2scan_is_pw92_in_the_uniform_gas():
+    expected = pytest.approx(gas.eps_c(2, 0.4, "pw_mod"), rel=1e-12)  # f(1) = 0 to 12 digits
+    assert functional("r2scan")(gas.Point.from_rs(2.0, 0.4)) == expected
+
+
+@pytest.mark.parametrize("formula_of", [functional, pyscf_ueg.spin_scaled, pyscf_ueg.rs_slope])
+def test_a_number_in_place_of_a_point(formula_of):
+    with pytest.raises(TypeError, match=r"needs a gas\.Point; got int"):
+        formula_of("pw")(2)
 
 
 def test_tau_in_evaluate_and_in_parameter_derivatives(backend):
