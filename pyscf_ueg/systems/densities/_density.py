@@ -13,7 +13,7 @@ from pyscf import dft, gto
 
 from ..._errors import UEGWarning
 from ...radial import AtomDensity, RadialAtom, directions
-from ..files import Wavefunction, read_wavefunction
+from ..files import Wavefunction, read_wavefunction, spin_matrices
 from ._calculation import electron_count, matrix_of, stored_matrix
 from ._matrices import COUNT_TOLERANCE, checked_argument, checked_result
 
@@ -46,7 +46,7 @@ def density_of(
         if dm is not None:
             raise ValueError("A wavefunction file has its own density, so it takes no dm.")
         found = read_wavefunction(obj, density=density) if is_path else obj
-        return _MatrixDensity(found.mol, found._matrices, sum(found.electrons), _grids_for(found.mol, None, grids))
+        return _MatrixDensity(found.mol, spin_matrices(found), sum(found.electrons), _grids_for(found.mol, None, grids))
     if isinstance(obj, RadialAtom):
         if dm is not None or grids is not None:
             raise ValueError("An atom from solve_atom has its own density and grid, so it takes neither dm nor grids.")

@@ -2,7 +2,7 @@
 
 from ._file_formats import format_of
 from ._reactions import Reaction, geometry_files, read_reactions
-from ._wavefunction import Wavefunction, read_wavefunction
+from ._wavefunction import Wavefunction, read_wavefunction, spin_matrices
 from ._xyz import Atom, Geometry, read_geometry, read_xyz, remark
 from ._xyz_state import MULTIPLICITIES, State
 
@@ -20,4 +20,5 @@ __all__ = [
     "read_wavefunction",
     "read_xyz",
     "remark",
+    "spin_matrices",
 ]

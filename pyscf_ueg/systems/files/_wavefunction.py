@@ -31,6 +31,11 @@ class Wavefunction:
     _matrices: np.ndarray = field(repr=False)
 
 
+def spin_matrices(found: Wavefunction) -> np.ndarray:
+    """The density matrices in the basis of `found.mol`: one total matrix, or one for each spin."""
+    return found._matrices
+
+
 def read_wavefunction(
     path: str | os.PathLike[str], *, density: str | None = None, charge: int | None = None
 ) -> Wavefunction:
