@@ -27,7 +27,7 @@ def basis_of(data: Any) -> tuple[Any, Any]:
     order = sorted(range(len(shells)), key=lambda k: (shells[k].icenter, shells[k].angmoms[0]))  # PySCF's
     mol = _molecule(data, [shells[k] for k in order])
 
-    blocks = [_block(shells[k], mol.cart) for k in order]
+    blocks = [sparse.csr_matrix(_block(shells[k], mol.cart)) for k in order]
     starts = np.cumsum([0, *(shell.nbasis for shell in shells)])
     columns = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in order])
     permutation, signs = convert_conventions(basis, _conventions(max(shell.angmoms[0] for shell in shells)))
@@ -62,8 +62,11 @@ def _conventions(highest: int) -> dict[tuple[int, str], list[str]]:
 
 def _block(shell: Any, cart: bool) -> np.ndarray:
     """IOData normalises each primitive. PySCF normalises the contraction, and of a Cartesian shell only its radius."""
-    ell, a, c = int(shell.angmoms[0]), shell.exponents, shell.coeffs[:, 0]
-    norm = np.sqrt(c @ (2 * np.sqrt(np.outer(a, a)) / np.add.outer(a, a)) ** (ell + 1.5) @ c)
+    ell = int(shell.angmoms[0])
+    exponents = shell.exponents
+    coefficients = shell.coeffs[:, 0]
+    overlaps = (2 * np.sqrt(np.outer(exponents, exponents)) / np.add.outer(exponents, exponents)) ** (ell + 1.5)
+    norm = np.sqrt(coefficients @ overlaps @ coefficients)
     if not cart or ell < 2:
         return norm * np.eye(shell.nbasis)
     if shell.kinds[0] == "p":

@@ -1,12 +1,15 @@
 """The density in a wavefunction file of another program."""
 
+from __future__ import annotations
+
 import math
 import os
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from pyscf import gto
 
 from ..._arguments import choose
 from ..._errors import UEGWarning
@@ -21,13 +24,27 @@ _UNPAIRED = 0.1  # a natural orbital this close to one electron suggests an open
 
 @dataclass(frozen=True, eq=False)
 class Wavefunction:
-    """What `read_wavefunction` found. `correlation_energy` and `grid_density` take it."""
+    """The density that `read_wavefunction` found. `correlation_energy` and `grid_density` take it.
 
-    density: str  # which one: "SCF", "CC", "natural-orbital", ...
-    electrons: tuple[float, float]  # up and down
+    Attributes
+    ----------
+    density : str
+        Which density it is, such as "SCF", "CC", "CASSCF" or "natural-orbital".
+    electrons : tuple of float
+        The numbers of electrons with spin up and with spin down, without those in a core potential.
+    charge : int
+        The charge of the molecule, in elementary charges.
+    total_energy : float or None
+        The total energy in hartree, if the file states one.
+    mol : pyscf.gto.Mole
+        The centres and the basis set, from which a grid can be built. Its charge and spin mean nothing.
+    """
+
+    density: str
+    electrons: tuple[float, float]
     charge: int
-    total_energy: float | None  # in hartree, if the file states it
-    mol: Any = field(repr=False)  # the centres and the basis set, for a grid; it knows no charges
+    total_energy: float | None
+    mol: gto.Mole = field(repr=False)
     _matrices: np.ndarray = field(repr=False)
 
 
@@ -39,36 +56,55 @@ def spin_matrices(found: Wavefunction) -> np.ndarray:
 def read_wavefunction(
     path: str | os.PathLike[str], *, density: str | None = None, charge: int | None = None
 ) -> Wavefunction:
-    """Read a Molden, fchk or wfx file of up to 200 MB.
+    """Read the density in a Molden, fchk or wfx file.
 
-    `density` is "correlated" or "scf". Without it a correlated one is preferred, with a warning if there is a choice.
-    `charge` is checked against the file. It confirms a cation in a Molden file that could be cut short.
+    Parameters
+    ----------
+    path : str or path
+        The file, which may have up to 200 MB.
+    density : {"correlated", "scf"}, optional
+        Which density to take. By default a correlated one is preferred, with a warning if there is a choice.
+    charge : int, optional
+        The charge of the molecule, which is checked against the file. It confirms a cation in a Molden file that
+        could be cut short.
+
+    Returns
+    -------
+    Wavefunction
+        The density, with its name, its electrons and its charge.
     """
-    wanted = None if density is None else choose("density", density, {name: name for name in DENSITIES})
+    wanted = None
+    if density is not None:
+        wanted = choose("density", density, {name: name for name in DENSITIES})
     try:
         loaded = load(path)
         mol, to_pyscf = basis_of(loaded.data)
-        name, in_file, electrons = _chosen(loaded, wanted, os.fspath(path))
-        matrices = np.array([to_pyscf @ (to_pyscf @ matrix).T for matrix in in_file])
-        _check_count(mol, matrices, electrons)
-        found = _charge(loaded, electrons, charge)
+        chosen = _chosen(loaded, wanted, os.fspath(path))
+        matrices = np.array([to_pyscf @ (to_pyscf @ matrix).T for matrix in chosen.matrices])
+        _check_count(mol, matrices, chosen.electrons)
+        found_charge = _charge(loaded, chosen.electrons, charge)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {str(error).rstrip('.')}.") from error
     energy = loaded.data.energy
-    return Wavefunction(name, electrons, found, energy if energy and math.isfinite(energy) else None, mol, matrices)
+    if not energy or not math.isfinite(energy):
+        energy = None
+    return Wavefunction(chosen.name, chosen.electrons, found_charge, energy, mol, matrices)
 
 
-def _chosen(loaded: Loaded, wanted: str | None, path: str) -> tuple[str, list[np.ndarray], tuple[float, float]]:
-    """The name of the density, its total matrix or those of both spins, and the electrons of each spin."""
-    data, mo = loaded.data, loaded.data.mo
-    method = (data.lot or "").upper()
+class _Density(NamedTuple):
+    name: str
+    matrices: list[np.ndarray]  # the total one, or those of both spins
+    electrons: tuple[float, float]
+
+
+def _chosen(loaded: Loaded, wanted: str | None, path: str) -> _Density:
+    mo = loaded.data.mo
+    method = (loaded.data.lot or "").upper()
     if method.startswith("U") and mo.kind != "unrestricted":
         raise ValueError(f"cut short: the {method} run has no beta orbitals")
-    # What the orbitals give is named by their occupations. Gaussian files a CASSCF density under SCF.
     whole = bool(np.allclose(mo.occs, np.round(mo.occs), rtol=0, atol=_PRINTED))
-    offered = {} if "CAS" in method else {"scf" if whole else "correlated": "SCF" if whole else "natural-orbital"}
-    stored = "CASSCF" if "CAS" in method else next((x for x in _READ_METHODS if x in loaded.methods), None)
-    offered |= {"correlated": stored} if stored else {}
+    stored = _stored_method(loaded, method)
+    offered = _offered(stored, whole)
     kind = wanted or min(offered, key=DENSITIES.index)
     if kind not in offered:
         raise ValueError(f"there is no {kind} density in it. Valid choices: {', '.join(offered)}")
@@ -81,16 +117,48 @@ def _chosen(loaded: Loaded, wanted: str | None, path: str) -> tuple[str, list[np
     electrons = loaded.electrons or (up.sum(), down.sum())
     polarised = mo.kind == "unrestricted" or electrons[0] != electrons[1]
     if offered[kind] == stored:
-        total, spin = ("scf", "scf_spin") if stored == "CASSCF" else ("post_scf_ao", "post_scf_spin_ao")
-        if total not in data.one_rdms or (polarised and spin not in data.one_rdms):
-            advice = "; choose the density scf" * ("scf" in offered)
-            raise ValueError(f"its {stored} density cannot be read for each spin{advice}")
-        matrix = data.one_rdms[total]
-        matrices = [(matrix + x * data.one_rdms[spin]) / 2 for x in (1, -1)] if polarised else [matrix]
+        matrices = _stored_matrices(loaded.data.one_rdms, offered, polarised)
+    elif polarised:
+        matrices = [(mo.coeffsa * up) @ mo.coeffsa.T, (mo.coeffsb * down) @ mo.coeffsb.T]
     else:
-        parts = [(mo.coeffsa, up), (mo.coeffsb, down)] if polarised else [(mo.coeffs, up + down)]
-        matrices = [(orbitals * occupations) @ orbitals.T for orbitals, occupations in parts]
-    return offered[kind], matrices, (float(electrons[0]), float(electrons[1]))
+        matrices = [(mo.coeffs * (up + down)) @ mo.coeffs.T]
+    return _Density(offered[kind], matrices, (float(electrons[0]), float(electrons[1])))
+
+
+def _stored_method(loaded: Loaded, method: str) -> str | None:
+    """The method of the correlated density matrix that the file stores, if it has one."""
+    if "CAS" in method:
+        return "CASSCF"  # Gaussian files it under SCF
+    for name in _READ_METHODS:
+        if name in loaded.methods:
+            return name
+    return None
+
+
+def _offered(stored: str | None, whole: bool) -> dict[str, str]:
+    """The name of the density for each valid choice. What the orbitals give is named by their occupations."""
+    if stored == "CASSCF":
+        return {"correlated": stored}
+    offered = {"scf": "SCF"} if whole else {"correlated": "natural-orbital"}
+    if stored:
+        offered["correlated"] = stored
+    return offered
+
+
+def _stored_matrices(stored: dict[str, Any], offered: dict[str, str], polarised: bool) -> list[np.ndarray]:
+    method = offered["correlated"]
+    if method == "CASSCF":
+        total = stored.get("scf")
+        spin = stored.get("scf_spin")
+    else:
+        total = stored.get("post_scf_ao")
+        spin = stored.get("post_scf_spin_ao")
+    if total is None or (polarised and spin is None):
+        advice = "; choose the density scf" if "scf" in offered else ""
+        raise ValueError(f"its {method} density cannot be read for each spin{advice}")
+    if polarised:
+        return [(total + spin) / 2, (total - spin) / 2]
+    return [total]
 
 
 def _occupations(loaded: Loaded, whole: bool, path: str) -> tuple[np.ndarray, np.ndarray]:
@@ -113,17 +181,19 @@ def _occupations(loaded: Loaded, whole: bool, path: str) -> tuple[np.ndarray, np
     return mo.occs / 2, mo.occs / 2
 
 
-def _check_count(mol: Any, matrices: np.ndarray, electrons: tuple[float, float]) -> None:
+def _check_count(mol: gto.Mole, matrices: np.ndarray, electrons: tuple[float, float]) -> None:
     counts = np.einsum("sij,ij->s", matrices, mol.intor_symmetric("int1e_ovlp"))
-    stated = electrons if len(matrices) == 2 else [sum(electrons)]
-    if not sum(electrons) > 0 or not np.all(abs(counts - stated) <= _PRINTED * sum(electrons)):
-        found, expected = (" + ".join(f"{x:.6g}" for x in values) for values in (counts, stated))
+    total = sum(electrons)
+    stated = electrons if len(matrices) == 2 else [total]
+    if not total > 0 or not np.all(abs(counts - stated) <= _PRINTED * total):
+        found = " + ".join(f"{count:.6g}" for count in counts)
+        expected = " + ".join(f"{count:.6g}" for count in stated)
         raise ValueError(f"its density holds {found} electrons, and should hold {expected}")
 
 
 def _charge(loaded: Loaded, electrons: tuple[float, float], given: int | None) -> int:
-    mo, exact = loaded.data.mo, float(loaded.data.atcorenums.sum() - sum(electrons))
-    charge = round(exact)
+    mo = loaded.data.mo
+    charge = round(float(loaded.data.atcorenums.sum() - sum(electrons)))
     if given not in (None, charge):
         raise ValueError(f"its nuclei and its {sum(electrons):g} electrons give the charge {charge}, not {given}")
     # Molden files state no count and have no end mark, so a cut between two orbitals leaves a valid file.
