@@ -19,6 +19,8 @@ from ._output import csv_text, report, write_csv, write_json, write_table
 
 
 class _Source(NamedTuple):
+    """Where the density comes from: an SCF that is still to be run, or a wavefunction file."""
+
     method: str
     basis: str | None  # None for that of a wavefunction file
     charge: int
@@ -26,44 +28,82 @@ class _Source(NamedTuple):
     functions: int
     finish: Callable[[], tuple[Any, float | None]]  # gives the density and the total energy
 
+    @property
+    def state(self) -> str:
+        return f"charge {self.charge}, spin {self.spin} (multiplicity {self.spin + 1})"
+
+    @property
+    def place(self) -> str:
+        return f"in {self.basis}" if self.basis else "of the file"
+
+
+class _Energies(NamedTuple):
+    """In hartree."""
+
+    functionals: dict[str, float]
+    total: float | None
+
 
 def prepare(options: Namespace) -> Callable[[], int]:
+    """Check the options and read the file. The function that is returned does the work."""
     terms = resolve(options.functionals)
-    spin = options.spin if options.multiplicity is None else options.multiplicity - 1
-    if options.spin not in (None, spin):
-        raise ValueError(f"--spin {options.spin} and --multiplicity {options.multiplicity} disagree: it is spin + 1.")
-    source = (_from_wavefunction if format_of(options.file) else _from_geometry)(options, spin)
+    spin = _stated_spin(options)
+    read = _from_wavefunction if format_of(options.file) else _from_geometry
+    source = read(options, spin)
 
-    def compute() -> tuple[dict[str, float], float | None]:
+    def compute() -> _Energies:
         density, total = source.finish()
-        return correlation_energy(density, options.functionals), total
+        return _Energies(correlation_energy(density, options.functionals), total)
 
     def work() -> int:
-        species, unit = Path(options.file.replace(".molden.input", ".molden")).stem, energy_units()[options.unit]
-        state = f"charge {source.charge}, spin {source.spin} (multiplicity {source.spin + 1})"
-        place = f"in {source.basis}" if source.basis else "of the file"
         action = f"running {source.method}" if source.basis else f"using the {source.method} density"
-        report(f"{action} {place} ({source.functions} functions), {state}")
+        report(f"{action} {source.place} ({source.functions} functions), {source.state}")
         with _workers.executor() as pool:
-            energies, total = pool.submit(compute).result()
-        converted = {name: unit.convert(energy) for name, energy in energies.items()}
-        converted_total = None if total is None else unit.convert(total)
-        if options.format == "csv":
-            write_csv(["species", "total", *energies], [[csv_text(species), converted_total, *converted.values()]])
-        elif options.format == "json":
-            settings = {name: getattr(source, name) for name in ("method", "basis", "charge", "spin")}
-            write_json(
-                {"species": species, **settings, "unit": unit.label, "total": converted_total, "energies": converted}
-            )
+            energies = pool.submit(compute).result()
+        if options.format in ("csv", "json"):
+            _write_data(options, source, energies)
         else:
-            label = "total SCF energy" if source.basis else "total energy in the file"
-            totals = [] if total is None else [[label, unit.text(total, 6)]]
-            rows = [[f"{terms[name].kind}: {name}", unit.text(energy, 6)] for name, energy in energies.items()]
-            title = f"{species}: energies on the {source.method} density {place}"
-            write_table(title, ["quantity", unit.label], totals, rows, note=state.capitalize() + ".")
+            _write_table(options, source, energies, {name: term.kind for name, term in terms.items()})
         return 0
 
     return work
+
+
+def _stated_spin(options: Namespace) -> int | None:
+    if options.multiplicity is None:
+        return options.spin
+    spin = options.multiplicity - 1
+    if options.spin not in (None, spin):
+        raise ValueError(f"--spin {options.spin} and --multiplicity {options.multiplicity} disagree: it is spin + 1.")
+    return spin
+
+
+def _species(file: str) -> str:
+    return Path(file.replace(".molden.input", ".molden")).stem
+
+
+def _write_data(options: Namespace, source: _Source, energies: _Energies) -> None:
+    """As CSV or JSON."""
+    species = _species(options.file)
+    unit = energy_units()[options.unit]
+    values = {name: unit.convert(energy) for name, energy in energies.functionals.items()}
+    total = None if energies.total is None else unit.convert(energies.total)
+    if options.format == "csv":
+        write_csv(["species", "total", *values], [[csv_text(species), total, *values.values()]])
+    else:
+        settings = {"method": source.method, "basis": source.basis, "charge": source.charge, "spin": source.spin}
+        write_json({"species": species, **settings, "unit": unit.label, "total": total, "energies": values})
+
+
+def _write_table(options: Namespace, source: _Source, energies: _Energies, kinds: dict[str, str]) -> None:
+    unit = energy_units()[options.unit]
+    totals = []
+    if energies.total is not None:
+        label = "total SCF energy" if source.basis else "total energy in the file"
+        totals.append([label, unit.text(energies.total, 6)])
+    rows = [[f"{kinds[name]}: {name}", unit.text(energy, 6)] for name, energy in energies.functionals.items()]
+    title = f"{_species(options.file)}: energies on the {source.method} density {source.place}"
+    write_table(title, ["quantity", unit.label], totals, rows, note=source.state.capitalize() + ".")
 
 
 def _from_geometry(options: Namespace, spin: int | None) -> _Source:
@@ -72,11 +112,13 @@ def _from_geometry(options: Namespace, spin: int | None) -> _Source:
     basis = BASIS if options.basis is None else options.basis
     mol = read_molecule(options.file, basis, options.charge, spin, length_unit=options.length_unit)
     if options.xc is None:
-        mf, method = scf.RHF(mol), "ROHF" if mol.spin else "RHF"
+        mf = scf.RHF(mol)
+        method = "ROHF" if mol.spin else "RHF"
     else:
-        mf, method = kohn_sham(mol, CheckedXC(options.xc, "--xc")), f"{'UKS' if mol.spin else 'RKS'} {options.xc}"
+        mf = kohn_sham(mol, CheckedXC(options.xc, "--xc"))
+        method = f"UKS {options.xc}" if mol.spin else f"RKS {options.xc}"
 
-    def finish() -> tuple[Any, float]:
+    def finish() -> tuple[scf.hf.SCF, float]:
         done = converge(mf)
         return done, float(done.e_tot)
 
@@ -84,8 +126,10 @@ def _from_geometry(options: Namespace, spin: int | None) -> _Source:
 
 
 def _from_wavefunction(options: Namespace, spin: int | None) -> _Source:
-    if flags := [name for name in ("basis", "xc", "length_unit") if getattr(options, name) is not None]:
-        listed = " and ".join(f"--{name.replace('_', '-')}" for name in flags)
+    for_geometries = {"--basis": options.basis, "--xc": options.xc, "--length-unit": options.length_unit}
+    given = [flag for flag, value in for_geometries.items() if value is not None]
+    if given:
+        listed = " and ".join(given)
         raise ValueError(f"{listed} cannot apply to a wavefunction file, which has its own density. Use an XYZ file.")
     found = read_wavefunction(options.file, density=options.density, charge=options.charge)
     unpaired = round(abs(found.electrons[0] - found.electrons[1]))
