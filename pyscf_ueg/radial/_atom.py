@@ -1,5 +1,7 @@
 """A solved atom: its energy, levels, orbitals and density."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Iterator
@@ -10,34 +12,70 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Real, checked, choose, result
-from ._angular import directions, harmonics
+from ._angular import directions
+from ._density import DENSITY, TAU, Octant, shell_products, summed
 from ._grid import Grid
 
-_SPHERE = (10, 8)  # polar and azimuthal points in one octant
+_OCTANT = Octant(polar=10, azimuthal=8)
+_ONE_DIRECTION = Octant(polar=1, azimuthal=1)  # enough for a spherical density
 _RADII = 300
 
 
 class Level(NamedTuple):
-    shell: str  # such as "2p"
-    spin: str  # "up", "down" or "both"
+    """An occupied shell of a `RadialAtom`, or one spin of it.
+
+    Attributes
+    ----------
+    shell : str
+        The name of the shell, such as "2p".
+    spin : str
+        "up" or "down" in a spin-polarised Kohn-Sham atom, and otherwise "both".
+    electrons : int
+        The number of electrons in this level.
+    energy : float
+        The orbital energy, in hartree.
+    """
+
+    shell: str
+    spin: str
     electrons: int
     energy: float
 
 
 class Orbital(NamedTuple):
     ell: int
-    coefficients: np.ndarray
+    coefficients: np.ndarray  # at the nodes of the grid
     occupations: np.ndarray  # (spin, m), of the real harmonics
 
 
 @dataclass(frozen=True, eq=False)
 class RadialAtom:
-    """What `solve_atom` returns. Energies are in hartree, and distances in bohr."""
+    """An atom or ion that is solved on a radial grid. `solve_atom` makes it.
+
+    `correlation_energy`, `grid_density` and `radial_profile` take it in place of a PySCF calculation.
+
+    Attributes
+    ----------
+    species : str
+        The atom or ion, such as "Ne" or "Fe2+".
+    xc : str or None
+        The xc string of a Kohn-Sham atom, or None for Hartree-Fock.
+    configuration : str
+        The electron configuration, such as "[Ar] 3d6 4s2".
+    term : str
+        The LS term, such as "5D". In Kohn-Sham it is that of the state which the spherical density stands for.
+    energy : float
+        The total energy, in hartree.
+    kinetic_energy : float
+        The kinetic energy of the orbitals, in hartree.
+    levels : tuple of Level
+        The occupied levels in the order 1s, 2s, 2p, 3s and so on, with spin up before spin down.
+    """
 
     species: str
     xc: str | None
     configuration: str
-    term: str  # in Kohn-Sham, that of the state which the spherical density stands for
+    term: str
     energy: float
     kinetic_energy: float
     levels: tuple[Level, ...] = field(repr=False)
@@ -45,60 +83,135 @@ class RadialAtom:
     _orbitals: tuple[Orbital, ...] = field(repr=False)  # one for each level
 
     def orbital(self, shell: str, r: ArrayLike, spin: str = "up") -> Real:
-        """The radial function R(r) of a shell such as "2p". It is positive near the nucleus, and R^2 r^2 sums to 1."""
-        choose("spin", spin, {"up": 0, "down": 1})
-        pairs = zip(self.levels, self._orbitals, strict=True)
-        orbital = choose(
-            "occupied shell", shell, {x.shell: own for x, own in pairs if x.spin in (spin.lower(), "both")}
-        )
+        """The radial function R(r) of an occupied shell.
+
+        Parameters
+        ----------
+        shell : str
+            The name of the shell, such as "2p".
+        r : array_like
+            Distances from the nucleus in bohr, of any shape. They must be finite and not negative.
+        spin : {"up", "down"}, default "up"
+            It makes a difference only in a spin-polarised Kohn-Sham atom.
+
+        Returns
+        -------
+        float or ndarray
+            R in bohr^(-3/2), with the shape of `r`. It is positive near the nucleus, and the integral of
+            R^2 r^2 over r is 1.
+        """
+        spin = choose("spin", spin, {"up": "up", "down": "down"})
+        occupied = {}
+        for level, orbital in zip(self.levels, self._orbitals, strict=True):
+            if level.spin in (spin, "both"):
+                occupied[level.shell] = orbital
+        chosen = choose("occupied shell", shell, occupied)
         (radii,) = checked(r=r)
-        return result((self._grid.interpolation(radii.ravel())[0] @ orbital.coefficients).reshape(radii.shape))
+        to_values, _ = self._grid.interpolation(radii.ravel())
+        R = to_values @ chosen.coefficients
+        return result(R.reshape(radii.shape))
 
     def spin_densities(self, r: ArrayLike) -> tuple[Real, Real]:
-        """n_up and n_down, averaged over directions."""
+        """The density of each spin, averaged over directions.
+
+        Parameters
+        ----------
+        r : array_like
+            Distances from the nucleus in bohr, of any shape. They must be finite and not negative.
+
+        Returns
+        -------
+        n_up, n_down : float or ndarray
+            Electrons per bohr^3, each with the shape of `r`.
+        """
         (radii,) = checked(r=r)
-        n = AtomDensity(self.spherical()).on_spheres(radii.ravel())[1][:, 0]
-        return result((n[0] / (3 - len(n))).reshape(radii.shape)), result((n[-1] / (3 - len(n))).reshape(radii.shape))
+        _, rho = AtomDensity(self.spherical()).on_spheres(radii.ravel())
+        densities = rho[:, DENSITY]
+        if len(densities) == 1:  # restricted: the one channel holds both spins
+            up = densities[0] / 2
+            down = up.copy()
+        else:
+            up, down = densities
+        return result(up.reshape(radii.shape)), result(down.reshape(radii.shape))
 
     def density(self, r: ArrayLike) -> Real:
-        """n, averaged over directions."""
-        return sum(self.spin_densities(r))
+        """The density of both spins together, averaged over directions.
 
-    def spherical(self) -> "RadialAtom":
-        """The same atom, with the electrons of each shell and spin spread evenly over m."""
-        even = (x._replace(occupations=0 * x.occupations + x.occupations.mean(axis=1)[:, None]) for x in self._orbitals)
-        return dataclasses.replace(self, _orbitals=tuple(even))
+        Parameters
+        ----------
+        r : array_like
+            Distances from the nucleus in bohr, of any shape. They must be finite and not negative.
+
+        Returns
+        -------
+        float or ndarray
+            Electrons per bohr^3, with the shape of `r`.
+        """
+        up, down = self.spin_densities(r)
+        return up + down
+
+    def spherical(self) -> RadialAtom:
+        """The same atom, with the electrons of each shell and spin spread evenly over m.
+
+        Returns
+        -------
+        RadialAtom
+            A copy with a spherical density. It is not solved again, so its energies and radial functions stay.
+        """
+        orbitals = []
+        for orbital in self._orbitals:
+            mean_over_m = orbital.occupations.mean(axis=1, keepdims=True)
+            even = np.full(orbital.occupations.shape, mean_over_m)
+            orbitals.append(orbital._replace(occupations=even))
+        return dataclasses.replace(self, _orbitals=tuple(orbitals))
 
 
 class AtomDensity:
     """The density of a solved atom in three dimensions. It is even in x, y and z, so one octant is sampled."""
 
     def __init__(self, atom: RadialAtom) -> None:
-        self._grid, self._orbitals = atom._grid, atom._orbitals
+        self._grid = atom._grid
+        self._orbitals = atom._orbitals
 
     def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Weights and densities for an integral over all space, in a single block."""
         r, radial_weights = self._grid.quadrature(_RADII)
-        weights, rho = self.on_spheres(r, rung)
-        yield np.outer(radial_weights, weights).ravel(), rho
+        angular_weights, rho = self.on_spheres(r, rung)
+        yield np.outer(radial_weights, angular_weights).ravel(), rho
 
     def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
-        """The weights of the directions, and (spins, rows, r and direction) with the rows n, dx, dy, dz and tau."""
-        is_round = all(np.ptp(x.occupations, axis=1).max() == 0 for x in self._orbitals)
-        sphere = (1, 1) if is_round else _SPHERE
-        vectors, weights = directions(*sphere, True)
-        values, slopes = self._grid.interpolation(r)
-        r = np.maximum(r, 1e-9 * self._grid.scale)
-        radial, angular = [], []
-        for ell, c, occupations in self._orbitals:
-            R, dR = values @ c, slopes @ c
-            Y, dY = harmonics(ell, *sphere, True)
-            A, tangent, curvature = occupations @ Y**2, 2 * occupations @ (Y * dY), occupations @ (dY**2).sum(axis=0)
-            terms = np.zeros((5, 2, 5, len(weights)))  # each radial factor's share in each spin and row
-            terms[0, :, 0], terms[3, :, 4], terms[4, :, 4] = A, A / 2, curvature / 2
-            terms[1, :, 1:4], terms[2, :, 1:4] = A[:, None] * vectors.T, tangent.transpose(1, 0, 2)
-            radial += [R**2, 2 * R * dR, R**2 / r, dR**2, (R / r) ** 2 * (ell > 0)]
-            angular += list(terms)
-        rho = np.einsum("tr,tsxd->sxrd", radial, angular, optimize=True).reshape(2, 5, -1)
-        rho = rho[:, : 5 if rung == "MGGA" else 4] / (4 * math.pi)
-        restricted = all(np.array_equal(*x.occupations) for x in self._orbitals)
-        return weights, rho.sum(axis=0, keepdims=True) if restricted else rho
+        """The weights of the directions, and (spins, rows, r and direction) with the rows n, dx, dy, dz and tau.
+
+        Only "MGGA" gets tau. If the two spins are alike, one channel holds their sum.
+        """
+        octant = _ONE_DIRECTION if self._is_spherical() else _OCTANT
+        to_values, to_slopes = self._grid.interpolation(r)
+        r = np.maximum(r, self._grid.smallest_radius)
+        products = []
+        for orbital in self._orbitals:
+            R = to_values @ orbital.coefficients
+            dR = to_slopes @ orbital.coefficients
+            products += shell_products(orbital.ell, orbital.occupations, R, dR, r, octant)
+
+        rho = summed(products)
+        if rung != "MGGA":
+            rho = rho[:, :TAU]
+        rho = rho / (4 * math.pi)
+        if self._spins_are_alike():
+            rho = rho.sum(axis=0, keepdims=True)
+        _, weights = directions(octant.polar, octant.azimuthal, octant=True)
+        return weights, rho
+
+    def _is_spherical(self) -> bool:
+        for orbital in self._orbitals:
+            spread_over_m = np.ptp(orbital.occupations, axis=1)
+            if spread_over_m.any():
+                return False
+        return True
+
+    def _spins_are_alike(self) -> bool:
+        for orbital in self._orbitals:
+            up, down = orbital.occupations
+            if not np.array_equal(up, down):
+                return False
+        return True

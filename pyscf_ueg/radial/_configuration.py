@@ -1,18 +1,35 @@
 """Electron configurations, and the determinants of their Hund's-rule terms."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ._angular import m_values
+
 LETTERS = "spdf"
+S, P, D, F = range(len(LETTERS))  # the values of l
+UP, DOWN = range(2)  # the positions on an axis of spin
+
+# The electrons in the s, p, d and f shells of each core.
 _CORES = {"He": (2,), "Ne": (4, 6), "Ar": (6, 12), "Kr": (8, 18, 10), "Xe": (10, 24, 20), "Rn": (12, 30, 30, 14)}
-# The order in which real orbitals fill, such that one determinant belongs to the Hund's-rule term.
-_REAL_ORDER = ((0,), (0, -1, 1), (0, 2, -2, -1, 1), (0, 1, -1, 2, -2, 3, -3))
+# The order of m in which real orbitals fill, such that one determinant belongs to the Hund's-rule term.
+_REAL_ORDER = {S: (0,), P: (0, -1, 1), D: (0, 2, -2, -1, 1), F: (0, 1, -1, 2, -2, 3, -3)}
 _T2G_FIRST = (-2, -1, 1, 0, 2)  # for three d electrons of one spin
+
+_WHOLE_TEXT = r"""(?x)
+    \s* (?: \[ (?P<core> \w+ ) ] )?
+    (?P<shells> (?: [\s.,]* [1-9][spdf] (?: \^? \d\d?? )? )* ) \s*
+"""
+_ONE_SHELL = r"""(?x)
+    ([1-9]) ([spdf]) \^? (\d*?)    # n, l and the electrons
+    (?= [1-9][spdf] | [^\d] | $ )  # in 3d74s1, the 4 belongs to the next shell
+"""
 
 
 def capacity(ell: int) -> int:
+    """The electrons in a closed shell."""
     return 2 * (2 * ell + 1)
 
 
@@ -26,18 +43,31 @@ class Shell(NamedTuple):
         return f"{self.n}{LETTERS[self.ell]}"
 
     @property
+    def radial_nodes(self) -> int:
+        """This is also its position among the shells of its l."""
+        return self.n - self.ell - 1
+
+    @property
     def spins(self) -> tuple[int, int]:
         """The electrons with spin up and down. Up fills first."""
         up = min(self.electrons, 2 * self.ell + 1)
         return up, self.electrons - up
 
     def occupations(self, real: bool) -> np.ndarray:
-        """(spin, m) for m = -l .. l. Complex harmonics fill from m = l down, which gives M_L = L."""
+        """(spin, m) for m = -l .. l, of the real or of the complex harmonics."""
         filled = np.zeros((2, 2 * self.ell + 1))
-        for row, count in zip(filled, self.spins, strict=True):
-            order = _T2G_FIRST if (self.ell, count) == (2, 3) else _REAL_ORDER[self.ell]
-            row[self.ell + np.array(order if real else range(self.ell, -self.ell - 1, -1))[:count]] = 1
+        for spin, count in enumerate(self.spins):
+            for m in self._filling_order(count, real)[:count]:
+                filled[spin, self.ell + m] = 1
         return filled
+
+    def _filling_order(self, count: int, real: bool) -> Sequence[int]:
+        """The order of m for `count` electrons of one spin."""
+        if not real:
+            return m_values(self.ell)[::-1]  # from m = l down, which gives M_L = L
+        if self.ell == D and count == 3:
+            return _T2G_FIRST
+        return _REAL_ORDER[self.ell]
 
 
 class Configuration(NamedTuple):
@@ -51,40 +81,72 @@ class Configuration(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> "Configuration":
         """From text such as "[Ar] 3d7 4s1" or "1s^2 2s 2p"."""
-        found = re.fullmatch(r"\s*(?:\[(\w+)])?((?:[\s.,]*[1-9][spdf](?:\^?\d\d??)?)*)\s*", str(text).lower())
-        if not found or (found[1] and found[1].title() not in _CORES):
-            raise ValueError(
-                f"Cannot read the configuration {text!r}. Write it as in '[Ar] 3d7 4s1', in whole numbers."
-            )
-        shells = cls(*_CORES[found[1].title()]).shells if found[1] else []
-        for n, letter, count in re.findall(r"([1-9])([spdf])\^?(\d*?)(?=[1-9][spdf]|[^\d]|$)", found[2]):
-            shells.append(Shell(int(n), LETTERS.index(letter), int(count or 1)))
-        counts = cls(*(sum(x.electrons for x in shells if x.ell == ell) for ell in range(len(LETTERS))))
-        if counts.shells != sorted(x for x in shells if x.electrons):
+        shells = _written_shells(text)
+        electrons = [0] * len(LETTERS)
+        for shell in shells:
+            electrons[shell.ell] += shell.electrons
+        configuration = cls(*electrons)
+        if configuration.shells != sorted(shell for shell in shells if shell.electrons):
             raise ValueError(
                 f"The configuration {text!r} is not supported: the shells of each l must fill from below, so that "
-                f"at most one of them is open, as in '{counts}'."
+                f"at most one of them is open, as in '{configuration}'."
             )
-        return counts
+        return configuration
 
     def __str__(self) -> str:
-        cores = {f"[{name}]": Configuration(*core).shells for name, core in _CORES.items()}
-        fitting = [name for name, core in cores.items() if set(core) < set(self.shells)][-1:]
-        outer = [x for x in self.shells if not fitting or x not in cores[fitting[0]]]
-        return " ".join([*fitting, *(f"{x.name}{x.electrons}" for x in outer)])
+        """With the largest core that leaves a shell outside: Ne is "[He] 2s2 2p6"."""
+        shells = self.shells
+        for name in reversed(_CORES):
+            core = _core_shells(name)
+            if set(core) < set(shells):
+                outer = [shell for shell in shells if shell not in core]
+                return f"[{name}] {_as_text(outer)}"
+        return _as_text(shells)
 
     @property
     def shells(self) -> list[Shell]:
         """In the order 1s, 2s, 2p, 3s, ..."""
-        return sorted(
-            Shell(ell + 1 + below // capacity(ell), ell, min(capacity(ell), count - below))
-            for ell, count in enumerate(self)
-            for below in range(0, count, capacity(ell))
-        )
+        shells = []
+        for ell, remaining in enumerate(self):
+            n = ell + 1
+            while remaining > 0:
+                electrons = min(remaining, capacity(ell))
+                shells.append(Shell(n, ell, electrons))
+                remaining -= electrons
+                n += 1
+        return sorted(shells)
+
+    def shells_of(self, ell: int) -> list[Shell]:
+        """Those with this l, from the lowest up."""
+        return [shell for shell in self.shells if shell.ell == ell]
 
     @property
     def unpaired(self) -> int:
-        return sum(up - down for up, down in (shell.spins for shell in self.shells))
+        return sum(shell.spins[UP] - shell.spins[DOWN] for shell in self.shells)
 
     def changed(self, ell: int, electrons: int) -> "Configuration":
-        return Configuration(*(count + electrons * (k == ell) for k, count in enumerate(self)))
+        """With so many more electrons of this l. A negative number takes some away."""
+        counts = list(self)
+        counts[ell] += electrons
+        return Configuration(*counts)
+
+
+def _core_shells(name: str) -> list[Shell]:
+    return Configuration(*_CORES[name]).shells
+
+
+def _as_text(shells: list[Shell]) -> str:
+    return " ".join(f"{shell.name}{shell.electrons}" for shell in shells)
+
+
+def _written_shells(text: str) -> list[Shell]:
+    """The shells that the text names, with those of its core."""
+    found = re.fullmatch(_WHOLE_TEXT, str(text).lower())
+    if not found or (found["core"] and found["core"].title() not in _CORES):
+        raise ValueError(f"Cannot read the configuration {text!r}. Write it as in '[Ar] 3d7 4s1', in whole numbers.")
+    shells = []
+    if found["core"]:
+        shells += _core_shells(found["core"].title())
+    for n, letter, electrons in re.findall(_ONE_SHELL, found["shells"]):
+        shells.append(Shell(int(n), LETTERS.index(letter), int(electrons or 1)))
+    return shells

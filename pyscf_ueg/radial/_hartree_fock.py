@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,46 +12,86 @@ from ._iteration import Channel
 from ._term import Term
 
 
-class HartreeFock:
+class _Group(NamedTuple):
     """The closed shells of one l form a group with one potential. An open shell is a group of its own."""
+
+    channel: int  # its position in HartreeFock.channels
+    shell: Shell  # one member, which stands for all
+
+
+class _GroupMatrices(NamedTuple):
+    electrons: int  # q, in each of its shells
+    potential: np.ndarray  # V
+    projector: np.ndarray  # P, onto its shells
+
+
+class HartreeFock:
+    """The `Model` of restricted Hartree-Fock. It has one channel for each l."""
 
     tolerance = 1e-7
 
     def __init__(self, grid: Grid, term: Term) -> None:
-        self.grid, shells = grid, term.configuration.shells
-        momenta = sorted({shell.ell for shell in shells})
-        self.channels = [Channel(ell, None, np.array([x.electrons for x in shells if x.ell == ell])) for ell in momenta]
+        self.grid = grid
+        configuration = term.configuration
+        momenta = sorted({shell.ell for shell in configuration.shells})
+        self.channels = []
+        for ell in momenta:
+            electrons = [shell.electrons for shell in configuration.shells_of(ell)]
+            self.channels.append(Channel(ell, spin=None, electrons=np.array(electrons)))
+
         # One shell stands for each group, closed before open.
-        self._groups: list[tuple[int, Shell]] = [
-            (momenta.index(shell.ell), shell) for shell in {(x.ell, x.electrons): x for x in shells}.values()
-        ]
-        kernels = np.array([grid.coulomb(k) for k in range(2 * momenta[-1] + 1)])
-        pairs = itertools.product([shell for _, shell in self._groups], repeat=2)
-        coefficients = np.array([[term.coefficients(a, b, k) for k in range(len(kernels))] for a, b in pairs])
-        shape = (len(self._groups),) * 2 + kernels.shape[1:]
-        self._direct, self._exchange = (
-            np.tensordot(x, kernels, 1).reshape(shape) for x in np.moveaxis(coefficients, 2, 0)
-        )
+        representatives = {(shell.ell, shell.electrons): shell for shell in configuration.shells}
+        self._groups = [_Group(momenta.index(shell.ell), shell) for shell in representatives.values()]
+        self._direct, self._exchange = _interactions(grid, term, list(representatives.values()))
 
     def __call__(self, orbitals: Sequence[np.ndarray]) -> tuple[np.ndarray, float]:
-        members = [orbitals[i][:, self.channels[i].electrons == shell.electrons] for i, shell in self._groups]
-        P = np.array([c @ c.T for c in members])
-        # q_a V_a = sum over b of diag(f_ab diag(P_b)) - g_ab o P_b, with f and g summed over k with the kernels.
-        local = np.einsum("abij,bj->ai", self._direct, np.einsum("bjj->bj", P))
-        weighted = local[:, :, None] * np.eye(len(self.grid.r)) - np.einsum("abij,bij->aij", self._exchange, P)
-        potentials = []
-        for channel in range(len(self.channels)):
-            own = [
-                (x.electrons, weighted[a] / x.electrons, P[a]) for a, (i, x) in enumerate(self._groups) if i == channel
-            ]
-            potentials.append(own[0][1] if len(own) == 1 else _coupled(*own[0], *own[1]))
-        return np.array(potentials), float(np.sum(weighted * P) / 2)
+        P = np.array([self._projector(group, orbitals) for group in self._groups])
+
+        # For the groups a and b, q_a V_a = sum over b of diag(direct_ab diag(P_b)) - exchange_ab o P_b.
+        # The product o is element-wise, and i and j are nodes.
+        diagonals = np.einsum("bjj->bj", P)
+        local = np.einsum("abij,bj->ai", self._direct, diagonals)
+        exchange = np.einsum("abij,bij->aij", self._exchange, P)
+        qV = local[:, :, None] * np.eye(len(self.grid.r)) - exchange
+
+        by_channel: list[list[_GroupMatrices]] = [[] for _ in self.channels]
+        for a, group in enumerate(self._groups):
+            q = group.shell.electrons
+            by_channel[group.channel].append(_GroupMatrices(q, potential=qV[a] / q, projector=P[a]))
+        potentials = np.array([_one_operator(groups) for groups in by_channel])
+        return potentials, float(np.sum(qV * P) / 2)
+
+    def _projector(self, group: _Group, orbitals: Sequence[np.ndarray]) -> np.ndarray:
+        is_member = self.channels[group.channel].electrons == group.shell.electrons
+        c = orbitals[group.channel][:, is_member]
+        return c @ c.T
 
 
-def _coupled(q_c: int, V_c: np.ndarray, P_c: np.ndarray, q_o: int, V_o: np.ndarray, P_o: np.ndarray) -> np.ndarray:
-    """One operator for the closed and the open shells of an l, in place of Lagrange multipliers.
+def _interactions(grid: Grid, term: Term, shells: list[Shell]) -> tuple[np.ndarray, np.ndarray]:
+    """The term's f and g of each pair of shells, summed over k with the Coulomb kernels: (a, b, node, node) each."""
+    multipoles = range(2 * max(shell.ell for shell in shells) + 1)
+    kernels = np.array([grid.coulomb(k) for k in multipoles])
+    pairs = list(itertools.product(shells, repeat=2))
+    f = np.empty((len(pairs), len(multipoles)))
+    g = np.empty_like(f)
+    for pair, (a, b) in enumerate(pairs):
+        for k in multipoles:
+            f[pair, k], g[pair, k] = term.coefficients(a, b, k)
+    shape = (len(shells), len(shells), len(grid.r), len(grid.r))
+    direct = np.tensordot(f, kernels, axes=1).reshape(shape)
+    exchange = np.tensordot(g, kernels, axes=1).reshape(shape)
+    return direct, exchange
+
+
+def _one_operator(groups: list[_GroupMatrices]) -> np.ndarray:
+    """One operator for the closed (c) and the open (o) shells of an l, in place of Lagrange multipliers.
 
     Its block between them is (q_c F_c - q_o F_o) / (q_c - q_o), which is the gradient of the energy.
     """
+    if len(groups) == 1:
+        return groups[0].potential
+    closed_shells, open_shell = groups
+    q_c, V_c, P_c = closed_shells
+    q_o, V_o, P_o = open_shell
     X = P_c @ (V_c - V_o) @ (np.eye(len(V_c)) - P_c / 2 + P_o * q_o / (q_c - q_o))
     return V_o + X + X.T

@@ -11,6 +11,7 @@ from ._grid import Grid
 
 _CYCLES = 100
 _DIIS_DEPTH = 8
+_CLEAR_OF_NOISE = 1e-4  # the first coefficient of this size gives an orbital its sign
 
 
 class Channel(NamedTuple):
@@ -22,6 +23,8 @@ class Channel(NamedTuple):
 
 
 class Model(Protocol):
+    """How the electrons interact: `HartreeFock` or `KohnSham`."""
+
     grid: Grid
     channels: list[Channel]
     tolerance: float  # on the norm of the commutator
@@ -37,54 +40,102 @@ class Converged(NamedTuple):
     kinetic: float
     levels: list[np.ndarray]
     orbitals: list[np.ndarray]  # (nodes, shells)
-    potentials: np.ndarray
+    potentials: np.ndarray  # (channel, node, node)
+
+
+def iterate(model: Model, Z: float, start: np.ndarray | None = None) -> Converged | None:
+    """The solution for the nuclear charge Z, or None if the iterations do not converge.
+
+    `start` holds the first potentials. These and all other matrices are (channel, node, node).
+    """
+    grid = model.grid
+    kinetic = np.array([grid.kinetic(channel.ell) for channel in model.channels])
+    core = kinetic - np.diag(Z / grid.r)
+    charge = Z - _electrons(model)
+    tolerance = model.tolerance * max(1, charge)
+
+    given = _guess(model, Z) if start is None else start
+    past_potentials: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
+    past_errors: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
+    for _ in range(_CYCLES):
+        levels, orbitals = _occupied_states(core + given, model.channels)
+        densities = density_matrices(orbitals, model.channels)
+        potentials, interaction = model(orbitals)
+        if not np.all(np.isfinite(potentials)):
+            return None
+
+        # This equals [F, D], but is free of the kinetic matrix and of the rounding errors of its huge norm.
+        change = potentials - given
+        product = change @ densities
+        error = (product - product.transpose(0, 2, 1)).ravel()
+        if np.linalg.norm(error) < tolerance:
+            return Converged(
+                energy=float(np.sum(core * densities) + interaction),
+                kinetic=float(np.sum(kinetic * densities)),
+                levels=_shifted_levels(levels, orbitals, change),
+                orbitals=[_positive_near_nucleus(c) for c in orbitals],
+                potentials=potentials,
+            )
+        past_potentials.append(potentials)
+        past_errors.append(error)
+        given = _extrapolated(np.array(past_potentials), np.array(past_errors))
+    return None
+
+
+def density_matrices(orbitals: Sequence[np.ndarray], channels: list[Channel]) -> np.ndarray:
+    """As (channel, node, node)."""
+    return np.array([(c * channel.electrons) @ c.T for c, channel in zip(orbitals, channels, strict=True)])
+
+
+def _electrons(model: Model) -> int:
+    return sum(channel.electrons.sum() for channel in model.channels)
 
 
 def _guess(model: Model, Z: float) -> np.ndarray:
     """Tietz's form of Thomas-Fermi screening, by all electrons but one."""
-    r, others = model.grid.r, sum(channel.electrons.sum() for channel in model.channels) - 1
+    r = model.grid.r
+    others = _electrons(model) - 1
     screening = 1 - np.exp(-0.05 * r) / (1 + 0.53625 * r * Z ** (1 / 3) / 0.8853) ** 2
-    return np.array([np.diag(others * screening / r)] * len(model.channels))
+    potential = np.diag(others * screening / r)
+    return np.array([potential] * len(model.channels))
 
 
-def _extrapolated(potentials: Sequence[np.ndarray], errors: np.ndarray) -> np.ndarray:
+def _occupied_states(operators: np.ndarray, channels: list[Channel]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The lowest eigenvalues and eigenvectors of each channel, one for each of its shells."""
+    levels = []
+    orbitals = []
+    for operator, channel in zip(operators, channels, strict=True):
+        highest = len(channel.electrons) - 1
+        eigenvalues, eigenvectors = linalg.eigh(operator, subset_by_index=(0, highest))
+        levels.append(eigenvalues)
+        orbitals.append(eigenvectors)
+    return levels, orbitals
+
+
+def _shifted_levels(levels: list[np.ndarray], orbitals: list[np.ndarray], change: np.ndarray) -> list[np.ndarray]:
+    """The levels after this change of the potentials, to first order."""
+    shifted = []
+    for energies, c, dV in zip(levels, orbitals, change, strict=True):
+        shifted.append(energies + np.sum(c * (dV @ c), axis=0))
+    return shifted
+
+
+def _positive_near_nucleus(c: np.ndarray) -> np.ndarray:
+    """The orbitals (node, shell), each with the sign that makes it start positive."""
+    first_nodes = np.argmax(abs(c) > _CLEAR_OF_NOISE, axis=0)
+    shells = np.arange(c.shape[1])
+    return c * np.sign(c[first_nodes, shells])
+
+
+def _extrapolated(potentials: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Pulay's DIIS. The errors span many orders of magnitude, so each is scaled to unit length."""
     products = errors @ errors.T
     scale = 1 / np.sqrt(products.diagonal())
     border = scale / scale.max()
+    # The last equation makes the weights sum to 1, and the last unknown is its Lagrange multiplier.
     system = np.block([[products * np.outer(scale, scale), border[:, None]], [border, 0]])
-    weights = np.linalg.lstsq(system, np.eye(len(system))[-1], rcond=None)[0][:-1] * border
-    return np.tensordot(weights, np.array(potentials), 1)
-
-
-def iterate(model: Model, Z: float, start: np.ndarray | None = None) -> Converged | None:
-    """The solution for the nuclear charge Z, or None if the iterations do not converge."""
-    grid, channels = model.grid, model.channels
-    kinetic = [grid.kinetic(channel.ell) for channel in channels]
-    bare = np.array(kinetic) - np.diag(Z / grid.r)
-    given = _guess(model, Z) if start is None else start
-    history: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
-    errors: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
-    for _ in range(_CYCLES):
-        lowest = [(0, len(channel.electrons) - 1) for channel in channels]
-        levels, orbitals = zip(
-            *(linalg.eigh(x, subset_by_index=k) for x, k in zip(bare + given, lowest, strict=True)), strict=True
-        )
-        densities = np.array([c * channel.electrons @ c.T for c, channel in zip(orbitals, channels, strict=True)])
-        potentials, interaction = model(orbitals)
-        if not np.all(np.isfinite(potentials)):
-            return None
-        # This equals [F, D], but is free of the kinetic matrix and of the rounding errors of its huge norm.
-        product = (potentials - given) @ densities
-        error = (product - product.transpose(0, 2, 1)).ravel()
-        if np.linalg.norm(error) < model.tolerance * max(1, Z - sum(x.electrons.sum() for x in channels)):
-            energy, T = np.sum(bare * densities) + interaction, np.sum(kinetic * densities)
-            signed = [c * np.sign(c[np.argmax(abs(c) > 1e-4, axis=0), range(c.shape[1])]) for c in orbitals]
-            shifted = [
-                e + np.sum(c * (v @ c), axis=0) for e, c, v in zip(levels, orbitals, potentials - given, strict=True)
-            ]
-            return Converged(float(energy), float(T), shifted, signed, potentials)
-        history.append(potentials)
-        errors.append(error)
-        given = _extrapolated(history, np.array(errors))
-    return None
+    right_side = np.zeros(len(system))
+    right_side[-1] = 1
+    solution, *_ = np.linalg.lstsq(system, right_side, rcond=None)
+    weights = solution[:-1] * border
+    return np.tensordot(weights, potentials, axes=1)

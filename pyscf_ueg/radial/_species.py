@@ -7,15 +7,12 @@ from typing import NamedTuple
 
 from pyscf.data.elements import ATOMIC_NAMES, CONFIGURATION, ELEMENTS
 
-from ._configuration import Configuration, Shell, capacity
+from ._configuration import Configuration, D, F, S, Shell, capacity
 
 HEAVIEST = 118
 NOBLE_GASES = (2, 10, 18, 36, 54, 86, 118)
-_ELEMENTS = {
-    **{key.lower(): Z for Z in range(1, HEAVIEST + 1) for key in (ELEMENTS[Z], ATOMIC_NAMES[Z], str(Z))},
-    **{"aluminum": 13, "sulphur": 16, "cesium": 55, "darmstadtium": 110},
-}
-_ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii")
+_ARGON = 18
+_LAST_WITH_VALENCE_F = {4: 76, 5: 108}  # Os for 4f, and Hs for 5f
 # Electrons in s, p, d and f shells, where PySCF's table or the rules below miss the ground state. Atoms: Saito,
 # At. Data Nucl. Data Tables 95, 836 (2009). Cations: NIST SRD 141. Anions: Koga et al., IJQC 71, 491 (1999).
 _IRREGULAR = {
@@ -26,6 +23,36 @@ _IRREGULAR = {
     "Y-": (10, 19, 11), "Pd-": (10, 18, 19),
 }  # fmt: skip
 
+_ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii")
+_SPECIES = r"""(?x)
+    (?P<element> [a-z]+ | \d+$ )  # an atomic number takes no charge
+    \^?
+    (?P<charge>
+        \++ | -+                            # mg++
+        | [1-9]\d{0,2} [+-]                 # fe2+
+        | [+-] [1-9]\d{0,2}                 # fe+2
+        | \( (?P<roman> 0|i+|iv|vi* ) \)    # fe(ii)
+        |                                   # neutral
+    )
+"""
+_RANGE = r"""(?x)
+    (?P<first> [A-Za-z]+ | \d+ )
+    (?: - | \N{EN DASH} | \.\. )
+    (?P<last> (?<!\D-)\d+ | [A-Za-z]+ )  # F-1 is an ion, and no range
+"""
+
+
+def _atomic_numbers() -> dict[str, int]:
+    """Z for each symbol, name and number, in lower case."""
+    table = {"aluminum": 13, "sulphur": 16, "cesium": 55, "darmstadtium": 110}  # PySCF spells these otherwise
+    for Z in range(1, HEAVIEST + 1):
+        for word in ELEMENTS[Z], ATOMIC_NAMES[Z], str(Z):
+            table[word.lower()] = Z
+    return table
+
+
+_ATOMIC_NUMBERS = _atomic_numbers()
+
 
 class Species(NamedTuple):
     Z: int
@@ -35,15 +62,14 @@ class Species(NamedTuple):
     def parse(cls, text: str | int) -> "Species":
         """From "Ne", "neon", "10", "Li+", "F-", "Fe2+", "Fe+2", "Fe(II)" or "Mg++", in any case."""
         word = str(text).strip().lower().replace("\N{MINUS SIGN}", "-")
-        found = re.fullmatch(r"([a-z]+|\d+$)\^?(|\++|-+|[1-9]\d{0,2}[+-]|[+-][1-9]\d{0,2}|\((0|i+|iv|vi*)\))", word)
-        if not found or found[1] not in _ELEMENTS or found[3] not in (None, *_ROMAN):
+        found = re.fullmatch(_SPECIES, word)
+        if not found or found["element"] not in _ATOMIC_NUMBERS or found["roman"] not in (None, *_ROMAN):
             raise ValueError(
                 f"Unknown species {text!r}. Write an atom from H to Og, an ion such as Li+, F- or Fe2+, "
                 "or a range such as He-Ar."
             )
-        Z, suffix = _ELEMENTS[found[1]], found[2]
-        size = _ROMAN.index(found[3]) if found[3] else int(suffix.strip("+-") or len(suffix))
-        charge = -size if "-" in suffix else size
+        Z = _ATOMIC_NUMBERS[found["element"]]
+        charge = _written_charge(found)
         if charge >= Z:
             raise ValueError(f"{text} has no electrons.")
         if charge < -1 or (charge < 0 and Z in NOBLE_GASES):
@@ -55,8 +81,12 @@ class Species(NamedTuple):
         return str(ELEMENTS[self.Z])
 
     def __str__(self) -> str:
-        size = abs(self.charge)
-        return self.symbol + (f"{size if size > 1 else ''}{'+' if self.charge > 0 else '-'}" if size else "")
+        if self.charge == 0:
+            return self.symbol
+        sign = "+" if self.charge > 0 else "-"
+        if abs(self.charge) == 1:
+            return f"{self.symbol}{sign}"
+        return f"{self.symbol}{abs(self.charge)}{sign}"
 
     @property
     def electrons(self) -> int:
@@ -64,25 +94,50 @@ class Species(NamedTuple):
 
     @property
     def configuration(self) -> Configuration:
+        """That of the ground state. Up to argon's electrons, an ion is like the atom with as many."""
         if str(self) in _IRREGULAR:
             return Configuration(*_IRREGULAR[str(self)])
-        if self.electrons <= 18 or not self.charge:
+        if self.charge == 0 or self.electrons <= _ARGON:
             return Configuration(*CONFIGURATION[self.electrons])
-        counts = Species(self.Z).configuration
-        if self.charge < 0:  # into an open s or d shell; otherwise the anion is like the next atom
-            ell = next((ell for ell in (0, 2) if counts[ell] % capacity(ell)), None)
-            return Species(self.electrons).configuration if ell is None else counts.changed(ell, 1)
-        for _ in range(self.charge):
-            counts = counts.changed(max(counts.shells, key=self._looseness).ell, -1)
-        return counts
+        if self.charge < 0:
+            return self._anion_configuration()
+        return self._cation_configuration()
 
-    def _looseness(self, shell: Shell) -> tuple[int, int]:
+    def _anion_configuration(self) -> Configuration:
+        """The electron goes into an open s or d shell. Otherwise the anion is like the next atom."""
+        neutral = Species(self.Z).configuration
+        for ell in S, D:
+            has_open_shell = neutral[ell] % capacity(ell) != 0
+            if has_open_shell:
+                return neutral.changed(ell, +1)
+        return Species(self.electrons).configuration
+
+    def _cation_configuration(self) -> Configuration:
+        """The atom loses one electron after another from its loosest shell."""
+        configuration = Species(self.Z).configuration
+        for _ in range(self.charge):
+            loosest = max(configuration.shells, key=self._looseness)
+            configuration = configuration.changed(loosest.ell, -1)
+        return configuration
+
+    def _looseness(self, shell: Shell) -> tuple[int, float]:
         """An electron leaves the shell with the highest n, and there the highest l.
 
         But from the lanthanides to Os, and in the row below, the outer f shell goes before the s and p above it.
         """
-        valence_f = shell.ell == 3 and {4: 76, 5: 108}[shell.n] >= self.Z
-        return (shell.n + 1, 3) if valence_f else (shell.n, 2 * shell.ell)
+        if shell.ell == F and _LAST_WITH_VALENCE_F[shell.n] >= self.Z:
+            return shell.n + 1, 1.5  # between p and d of the next n
+        return shell.n, shell.ell
+
+
+def _written_charge(found: re.Match[str]) -> int:
+    """The charge in a match of _SPECIES."""
+    if found["roman"]:
+        return _ROMAN.index(found["roman"])
+    suffix = found["charge"]
+    digits = suffix.strip("+-")
+    size = int(digits) if digits else len(suffix)  # each sign of Mg++ counts
+    return -size if "-" in suffix else size
 
 
 def expand(items: str | Iterable[str | int], electrons: int | None = None) -> list[Species]:
@@ -90,26 +145,37 @@ def expand(items: str | Iterable[str | int], electrons: int | None = None) -> li
 
     With `electrons`, each element stands for its ion with that many.
     """
-    species: list[Species] = []
-    for word in (items if isinstance(items, str) else " ".join(map(str, items))).replace(",", " ").split():
-        if ends := re.fullmatch(r"([A-Za-z]+|\d+)(?:-|\N{EN DASH}|\.\.)((?<!\D-)\d+|[A-Za-z]+)", word):
-            first, last = (Species.parse(end).Z for end in ends.groups())
-            if first > last:
-                raise ValueError(f"The range {word} runs backwards; write {ends[2]}-{ends[1]}.")
-            species += map(Species, range(first, last + 1))
-        else:
-            species.append(Species.parse(word))
+    text = items if isinstance(items, str) else " ".join(map(str, items))
+    species = []
+    for word in text.replace(",", " ").split():
+        species += _expand_word(word)
     if not species:
         raise ValueError("Name at least one atom, ion or range, such as Ne, Li+ or He-Ar.")
-    return list(dict.fromkeys(species if electrons is None else (_ion(x, electrons) for x in species)))
+    if electrons is not None:
+        species = [_ion(element, electrons) for element in species]
+    return list(dict.fromkeys(species))  # each once, in order
+
+
+def _expand_word(word: str) -> list[Species]:
+    ends = re.fullmatch(_RANGE, word)
+    if not ends:
+        return [Species.parse(word)]
+    first = Species.parse(ends["first"])
+    last = Species.parse(ends["last"])
+    if first.Z > last.Z:
+        raise ValueError(f"The range {word} runs backwards; write {ends['last']}-{ends['first']}.")
+    return [Species(Z) for Z in range(first.Z, last.Z + 1)]
 
 
 def _ion(element: Species, electrons: int) -> Species:
+    """The ion of this element with so many electrons."""
     if not isinstance(electrons, numbers.Integral) or not 1 <= electrons <= HEAVIEST:
         raise ValueError(f"The number of electrons must be a whole number from 1 to {HEAVIEST}; got {electrons!r}.")
     if element.charge:
         raise ValueError(f"With a number of electrons, name elements and not ions such as {element}.")
-    lightest = max(1, electrons - (electrons - 1 not in NOBLE_GASES))
+    lightest = electrons - 1  # a series starts at the anion
+    if lightest == 0 or lightest in NOBLE_GASES:  # there is no such anion
+        lightest = electrons
     if lightest > element.Z:
         raise ValueError(f"{element} cannot bind {electrons} electrons. That series starts at {Species(lightest)}.")
     return Species(element.Z, element.Z - electrons)
