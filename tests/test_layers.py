@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import importlib.util
+import re
 
 import pytest
 
@@ -28,6 +29,7 @@ LAYERS = [
 ]
 FOLDERS = [f"{PACKAGE}.{layer}" for layer in LAYERS]
 FACES = (f"{PACKAGE}.__init__", f"{PACKAGE}.__main__")
+NOT_OURS = {"_asdict", "_replace", "_basis"}  # of named tuples and of PySCF, though a class of ours has them too
 SOURCES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts): file.read_text(encoding="utf-8")
     for file in (ROOT / PACKAGE).rglob("*.py")
@@ -97,6 +99,40 @@ def test_folders_use_only_the_init_of_those_above():
 )
 def test_a_wrong_import_is_seen(module, source, fault):
     assert import_faults(f"{PACKAGE}.{module}", source) == [fault]
+
+
+def private_attributes(source):
+    """The names with one underscore that a source defines on classes and objects, and those that it reads on others."""
+    defined, read = set(), set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ClassDef):
+            defined.update(x.name for x in node.body if isinstance(x, ast.FunctionDef))
+            defined.update(x.target.id for x in node.body if isinstance(x, ast.AnnAssign))
+        elif isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr, re.IGNORECASE):
+            is_own = isinstance(node.value, ast.Name) and node.value.id in ("self", "cls")
+            (defined if is_own else read).add(node.attr)
+    return defined, read - NOT_OURS
+
+
+def foreign_attributes(sources):
+    """For each module, what it reads that only other folders define. PySCF's private names are defined in none."""
+    attributes = {module: private_attributes(source) for module, source in sources.items()}
+    owners = {}
+    for module, (defined, _) in attributes.items():
+        for name in defined:
+            owners.setdefault(name, set()).add(folder_of(module))
+    return [
+        (module, name)
+        for module, (_, read) in attributes.items()
+        for name in read & owners.keys()
+        if folder_of(module) not in owners[name]
+    ]
+
+
+def test_no_folder_reads_the_private_attributes_of_another():
+    assert foreign_attributes(SOURCES) == []
+    intruder = f"{PACKAGE}.pylibxc._new"
+    assert foreign_attributes(SOURCES | {intruder: "functional._recipe"}) == [(intruder, "_recipe")]
 
 
 def test_the_modules_import_in_no_circle():

@@ -58,7 +58,7 @@ def atom_energies(
     >>> for result in systems.atom_energies("He, Ne", "pw, pbe"):
     ...     print(result.species, round(result.energies["pbe"], 3), round(result.exact.correlation, 3))
     He -0.042 -0.042
-    Ne -0.351 -0.39
+    Ne -0.351 -0.391
     """
     chosen = {str(one): one for one in expand(species, electrons)}
     checked = None if xc is None else checked_for_atoms(xc)
