@@ -4,6 +4,13 @@ from pyscf_ueg import systems
 
 names = ["pw", "gea", "mb68", "mb", "pbe", "lyp"]
 
-print(f"{'Ha':4}{'exact':>9}", *(f"{name:>8}" for name in names))
+header = f"{'Ha':4}{'exact':>9}"
+for name in names:
+    header += f"{name:>9}"
+print(header)
+
 for result in systems.atom_energies("He-Be Ne", names):
-    print(f"{result.species:4}{result.exact.correlation:9.4f}", *(f"{e:8.4f}" for e in result.energies.values()))
+    row = f"{result.species:4}{result.exact.correlation:9.4f}"
+    for name in names:
+        row += f"{result.energies[name]:9.4f}"
+    print(row)

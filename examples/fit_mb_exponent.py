@@ -6,32 +6,49 @@ from scipy.optimize import least_squares
 from pyscf_ueg import functional, systems
 
 
-def load(atoms):
-    return [(systems.grid_density(systems.solve_atom(x)), systems.exact_energy(x).correlation) for x in atoms.split()]
+def load(symbols):
+    """The Hartree-Fock density and the exact correlation energy of each atom."""
+    atoms = []
+    for symbol in symbols.split():
+        density = systems.grid_density(systems.solve_atom(symbol))
+        exact = systems.exact_energy(symbol).correlation
+        atoms.append((density, exact))
+    return atoms
 
 
-def errors(data, trial):
-    return np.array([density.energy(trial) - exact for density, exact in data])
+def errors(atoms, candidate):
+    """The error of a functional for each atom, in hartree."""
+    return np.array([density.energy(candidate) - exact for density, exact in atoms])
 
 
-def slopes(data, trial):
-    return np.array([[density.parameter_derivatives(trial)["y"]] for density, _ in data])
+light_atoms = load("He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar")
+heavy_atoms = load("Ca Zn Kr Sr Pd Cd Xe")
 
 
-def report(label, data, fitted):
-    trials = {"fit": fitted, "mb": "mb", "mb68": "mb68", "pbe": "pbe"}
-    means = (f"{name} {1000 * abs(errors(data, trial)).mean():.1f}" for name, trial in trials.items())
-    print(f"Mean absolute error / mHa, {label}:", ", ".join(means))
+def residuals(parameters):
+    return errors(light_atoms, functional("mb", y=parameters[0]))
 
 
-light = load("He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar")
-fit = least_squares(
-    lambda y: errors(light, functional("mb", y=y[0])),
-    x0=[0.32],
-    jac=lambda y: slopes(light, functional("mb", y=y[0])),
-    bounds=(0, np.inf),
-)
-fitted = functional("mb", y=round(fit.x[0], 3))
-print(f"y = {fitted.parameters['y']}")
-report("He-Ar (fitted)", light, fitted)
-report("Ca-Xe (not fitted)", load("Ca Zn Kr Sr Pd Cd Xe"), fitted)
+def jacobian(parameters):
+    """The derivatives of the residuals, with a row for each atom and a column for each parameter."""
+    trial = functional("mb", y=parameters[0])
+    rows = []
+    for density, _ in light_atoms:
+        derivatives = density.parameter_derivatives(trial)
+        rows.append([derivatives["y"]])
+    return np.array(rows)
+
+
+fit = least_squares(residuals, x0=[0.32], jac=jacobian, bounds=(0, np.inf))
+y = round(fit.x[0], 3)
+fitted = functional("mb", y=y)
+print(f"y = {y}")
+
+groups = {"He-Ar (fitted)": light_atoms, "Ca-Xe (not fitted)": heavy_atoms}
+candidates = {"fit": fitted, "mb": "mb", "mb68": "mb68", "pbe": "pbe"}
+for label, atoms in groups.items():
+    entries = []
+    for name, candidate in candidates.items():
+        mean_error = np.abs(errors(atoms, candidate)).mean()
+        entries.append(f"{name} {1000 * mean_error:.1f}")
+    print(f"Mean absolute error / mHa, {label}:", ", ".join(entries))

@@ -13,10 +13,13 @@ from pyscf_ueg import systems
 pyscf_ueg.register()
 xc = "b88,ueg_mb"
 
-start = gto.M(atom=systems.read_xyz(Path(__file__).with_name("water.xyz")), basis="def2-svp", verbose=0)
-mol = optimize(dft.RKS(start, xc=xc))
-oxygen, hydrogen, _ = mol.atom_coords(unit="angstrom")
+atoms = systems.read_xyz(Path(__file__).with_name("water.xyz"))
+start = gto.M(atom=atoms, basis="def2-svp", verbose=0)
+optimised = optimize(dft.RKS(start, xc=xc))
+oxygen, hydrogen, _ = optimised.atom_coords(unit="angstrom")
 print(f"O-H distance: {np.linalg.norm(hydrogen - oxygen):.4f} angstrom")
 
-hessian = dft.RKS(mol, xc=xc).run().Hessian().kernel()
-print("Frequencies / cm^-1:", harmonic_analysis(mol, hessian)["freq_wavenumber"].round())
+mf = dft.RKS(optimised, xc=xc).run()
+hessian = mf.Hessian().kernel()
+frequencies = harmonic_analysis(optimised, hessian)["freq_wavenumber"]
+print("Frequencies / cm^-1:", frequencies.round())

@@ -16,7 +16,13 @@ def damped(p, a=0.25):
 pyscf_ueg.define("damped", damped)
 
 mol = gto.M(atom="Li 0 0 0; H 0 0 1.6", basis="def2-svp", verbose=0)
-mf = pyscf_ueg.attach(dft.RKS(mol), "b88,ueg_damped").run()
+mf = pyscf_ueg.attach(dft.RKS(mol), "b88,ueg_damped")
+mf.run()
 print(f"Total energy:     {mf.e_tot:.6f} Ha")
-print(f"Force on H:       {-mf.nuc_grad_method().kernel()[1, 2]:.6f} Ha / bohr")
-print(f"First excitation: {mf.TDA().run(nstates=1).e[0]:.6f} Ha")
+
+lithium_gradient, hydrogen_gradient = mf.nuc_grad_method().kernel()
+force_x, force_y, force_z = -hydrogen_gradient
+print(f"Force on H:       {force_z:.6f} Ha / bohr")
+
+excited_states = mf.TDA().run(nstates=1)
+print(f"First excitation: {excited_states.e[0]:.6f} Ha")

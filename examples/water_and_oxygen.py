@@ -10,5 +10,7 @@ water = gto.M(atom="O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692", basi
 oxygen = gto.M(atom="O 0 0 0; O 0 0 1.2075", basis="def2-svp", spin=2, verbose=0)
 
 print(f"{'total energy / Ha':18}{'H2O':>13}{'O2':>13}")
-for xc in "slater,ueg_vwn5", "slater,ueg_pw", "b88,ueg_mb":
-    print(f"{xc:18}{dft.RKS(water, xc=xc).kernel():13.6f}{dft.UKS(oxygen, xc=xc).kernel():13.6f}")
+for xc in ["slater,ueg_vwn5", "slater,ueg_pw", "b88,ueg_mb"]:
+    water_energy = dft.RKS(water, xc=xc).kernel()
+    oxygen_energy = dft.UKS(oxygen, xc=xc).kernel()
+    print(f"{xc:18}{water_energy:13.6f}{oxygen_energy:13.6f}")
