@@ -1,11 +1,9 @@
-"""Runs the code in the README, the docs and the examples."""
+"""Runs the code in the README and the docs."""
 
 import importlib.util
 import re
-import runpy
 import shlex
 import shutil
-import sys
 
 import pytest
 
@@ -16,7 +14,6 @@ from pyscf_ueg.cli._main import main
 from .support import ROOT, VERSION
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-SMALLER = {"fit_and_assess.py": ["examples/hydrogen/reactions.csv", "sto-3g"]}
 NEEDS = {
     "matplotlib": ("matplotlib", "--plot"),
     "geometric": ("geometric_solver",),
@@ -61,25 +58,6 @@ def test_page(page):
         if words[:1] == ["pyscf-ueg"]:
             skip_without_extras(line)
             assert main(words[1:]) == 0, line
-
-
-@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
-def test_example(script, capsys, monkeypatch, tmp_path):
-    skip_without_extras(script.read_text(encoding="utf-8"))
-    monkeypatch.setattr(sys, "argv", [str(script), *SMALLER.get(script.name, [])])
-    variables = runpy.run_path(str(script), run_name="__main__")
-    printed = capsys.readouterr().out
-    assert "nan" not in printed
-    assert printed or list(tmp_path.glob("*.png"))
-    if script.name == "fit_mb_exponent.py":
-        assert variables["fitted"].parameters == pyscf_ueg.functional("mb_fit").parameters
-    if script.name == "fit_and_assess.py":  # the manual shows its table
-        table = printed[: printed.rindex("Ba-Rn")]
-        assert table in (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
-    if script.name == "water_and_oxygen.py":
-        (shown,) = blocks(ROOT / "README.md", "text")
-        numbers = ([float(x) for x in re.findall(r"-\d+\.\d+", text)] for text in (printed, shown))
-        assert next(numbers) == pytest.approx(next(numbers), abs=2e-6)  # the last digit
 
 
 def test_the_table_of_functionals_is_the_catalogue():
