@@ -15,7 +15,12 @@ from ._output import report
 from ._parser import read_options, refuse
 
 _FAILED = 1
-_INTERRUPTED = 130
+_INTERRUPTED = 128 + signal.SIGINT
+_TERMINATED = 128 + signal.SIGTERM
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which a batch system sends at its time limit. Like Ctrl-C, it keeps what is finished."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,12 +29,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             refuse("standard output is closed, so the results would be lost")
         options = read_options(sys.argv[1:] if arguments is None else arguments)
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
+            warnings.showwarning = _each_warning_once()
             work = _prepared(options)
             try:
                 return work()
             finally:
                 sys.stdout.flush()
+    except _Terminated:
+        report("terminated")
+        return _TERMINATED
     except KeyboardInterrupt:
         report("interrupted")
         return _INTERRUPTED
@@ -38,6 +46,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OSError, ValueError, RuntimeError, MemoryError) as error:
         report(f"error: {str(error) or 'out of memory'}")
         return _FAILED
+
+
+def _each_warning_once() -> Callable[..., None]:
+    said = set()
+
+    def show(warning: Warning | str, *_: object, **__: object) -> None:
+        if str(warning) not in said:
+            said.add(str(warning))
+            report(f"warning: {warning}")
+
+    return show
+
+
+def _terminate(*_: object) -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a second one ends the process at once
+    raise _Terminated
 
 
 def _prepared(options: Namespace) -> Callable[[], int]:
@@ -56,8 +80,9 @@ def run() -> NoReturn:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     if sys.stdout is not None:
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, _terminate)
     status = main()
-    if status == _INTERRUPTED:
+    if status in (_INTERRUPTED, _TERMINATED):
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         atexit._run_exitfuncs()
         os._exit(status)  # an orderly exit would wait for the thread that is still computing

@@ -3,53 +3,34 @@
 import contextlib
 import multiprocessing
 import os
-import signal
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from typing import Any
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 from pyscf import lib
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
+from .._processes import Workers
 from .._tables import printable
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-class _DeafPool(ProcessPoolExecutor):
-    """Its processes start with Ctrl-C blocked, so that they print no tracebacks. The parent ends them."""
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **options: Any) -> Future[Any]:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            future = super().submit(fn, *args, **options)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-        # Before Python 3.12, a pool whose processes end prints a traceback if it holds a cancelled future.
-        future.cancel = lambda: False  # type: ignore[method-assign]
-        return future
-
-
 @contextlib.contextmanager
 def executor(jobs: int = 1) -> Iterator[Executor]:
-    pool: Executor
     if jobs == 1:
-        pool = ThreadPoolExecutor(1)
-    else:
-        # The workers share this process's threads. They are spawned, since OpenMP does not survive a fork.
-        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(max(1, lib.num_threads() // jobs))))
-        pool = _DeafPool(jobs, mp_context=multiprocessing.get_context("spawn"))
-    others = set(multiprocessing.active_children())
-    try:
-        yield pool
-    except BaseException:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        pool.shutdown(wait=jobs > 1)
-        raise
-    pool.shutdown()
+        thread = ThreadPoolExecutor(1)
+        try:
+            yield thread
+        finally:
+            thread.shutdown(wait=False, cancel_futures=True)  # after an interrupt, it may still be computing
+        return
+    # The workers share this process's threads. They are spawned, since OpenMP does not survive a fork.
+    threads = max(1, lib.num_threads() // jobs)
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
+    with Workers(jobs, multiprocessing.get_context("spawn")) as workers:
+        yield workers
 
 
 @contextlib.contextmanager
