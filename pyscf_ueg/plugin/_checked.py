@@ -8,7 +8,7 @@ from pyscf.dft import libxc
 
 from ..functionals import HEIGHTS, is_known
 from ._attach import Provider
-from ._libxc import check_libxc_term
+from ._libxc import check_libxc_term, custom_terms, is_custom
 from ._resolved import resolve
 from ._strings import is_ours
 from ._warnings import check_exchange
@@ -59,10 +59,35 @@ class CheckedXC:
             self.rung: str = self._provider.xc_type(string)
             self.exact_exchange = _exact_exchange(self._provider, string)
             self.is_non_local = bool(self._provider.is_nlc(string))
-            self.definition = _checked_definition(string, self.exact_exchange)
-            check_exchange(string)
+            if is_custom(string):
+                self.definition = self._sampled_definition()
+            else:
+                self.definition = _checked_definition(string, self.exact_exchange)
+                check_exchange(string)
         except _ERRORS_OF_A_BAD_STRING as error:
             raise ValueError(f"{refusal} {_explanation(error, string)}") from error
+
+    def check_same_here(self) -> None:
+        """Raise an error unless the string means in this process what it meant where it was checked."""
+        advice = "Put PySCF's settings into its configuration file, or make them in an initializer of the workers."
+        try:
+            here = CheckedXC(self.string)
+        except ValueError as error:
+            raise ValueError(
+                f"{self.string!r} is known in the main process, but not in this worker. {advice}"
+            ) from error
+        if here.definition != self.definition:
+            raise ValueError(f"{self.string!r} means something else in this worker than in the main process. {advice}")
+
+    def _sampled_definition(self) -> list[Any]:
+        """PySCF does not tell the parameters of a custom functional, so its values at some points stand for them."""
+        for number in custom_terms(self.string):
+            check_libxc_term(number)
+        values = []
+        if self.rung != "HF":
+            for spins in 1, 2:
+                values += [f"{x:.9e}" for x in self.evaluate(_sample_density()[:spins])[0]]
+        return [self.string, [float(x) for x in self.exact_exchange], values]
 
     def evaluate(self, rho: np.ndarray) -> np.ndarray:
         """The rows of `eval_xc1` through order 1, from (spins, 5, points)."""
@@ -73,12 +98,22 @@ class CheckedXC:
         return self._provider.eval_xc1(self.string, needed, spin, deriv=1)
 
 
+def _sample_density() -> np.ndarray:
+    """(2, 5, points), from dilute to dense, with reduced gradients and taus both small and large."""
+    n = np.geomspace(1e-3, 1e2, 12) * np.array([[1.0], [0.4]])
+    gradient = n ** (4 / 3) * np.resize([0.5, 4.0, 15.0], n.shape[1])
+    tau = gradient**2 / (8 * n) + n ** (5 / 3) * np.resize([0.5, 3.0, 6.0, 20.0], n.shape[1])
+    return np.stack([n, gradient, 0 * n, 0 * n, tau], axis=1)
+
+
 def _check_dispersion_suffix(string: str, refusal: str) -> None:
     suffix = re.search(r"-(?P<correction>d[34]\w*)\s*$", string, re.IGNORECASE)
     if suffix and is_ours(string):
+        example = f"{suffix['correction']}:pbe"
         raise ValueError(
             f"{refusal} PySCF looks dispersion parameters up by the whole string. "
-            f"Leave out {suffix[0]}; in Python, set mf.disp = '{suffix['correction']}:pbe' or the like."
+            f"Leave out {suffix[0]}, and name the parameters: in assess with --dispersion {example} "
+            f"(dispersion= in Python), and on a PySCF object with mf.disp = '{example}'."
         )
 
 

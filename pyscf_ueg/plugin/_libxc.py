@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+from typing import Any
 
 import numpy as np
 from pyscf import lib
@@ -19,6 +20,21 @@ def libxc_correlation() -> dict[str, int]:
         for key, number in libxc.XC_CODES.items()
         if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
     }
+
+
+def _custom_functionals(name: str) -> list[Any]:
+    """What `libxc.register_custom_functional_` keeps under this name, without and with spin. Older PySCF lacks it."""
+    registries = [getattr(libxc, registry, {}) for registry in ("_CUSTOM_FUNC_R", "_CUSTOM_FUNC_U")]
+    return [registry[name] for registry in registries if name in registry]
+
+
+def is_custom(name: str) -> bool:
+    return bool(_custom_functionals(name))
+
+
+def custom_terms(name: str) -> list[int]:
+    """The numbers of Libxc's functionals that a custom one is made from."""
+    return [int(number) for custom in _custom_functionals(name) for number in custom.fn_ids]
 
 
 def check_libxc_term(number: int) -> None:

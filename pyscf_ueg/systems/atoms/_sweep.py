@@ -77,6 +77,8 @@ def atom_energies(
 
 
 def _compute(species: Species, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> AtomResult:
+    if xc is not None:
+        xc.check_same_here()
     atom = solve(species, xc)
     if spherical:
         atom = atom.spherical()
