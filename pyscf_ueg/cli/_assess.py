@@ -3,37 +3,66 @@
 import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
+from typing import Any
 
 from .._tables import write_tables
-from ..systems import Assessment
-from ..systems.reactions import Plan, set_names, tables_of
+from ..systems.reactions import Assessment, BadRowsError, Plan, set_names, subset_names, tables_of
 from . import _plots, _workers
 from ._output import csv_text, report, write_csv, write_json
+
+_DEFAULT_XC = "b88,ueg_mb"
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
     if options.plot is not None:
         _plots.check_file(options.plot)
-    settings = options.basis, options.density, options.geometries, options.reference_unit, options.unit, options.store
-    plan = Plan(options.sets, options.xc or ["b88,ueg_mb"], *settings)
+    plan = _plan(options)
     source = f"on {options.density} densities" if options.density else "self-consistent"
+    method = f"{options.basis}, {source}"
 
     def work() -> int:
-        jobs = len(plan.jobs)
-        report(f"SCF runs to do: {jobs}")
+        for line in plan.skipped:
+            report(f"left out: {line}")
+        runs = len(plan.jobs)
+        report(f"SCF runs to do: {runs}")
+        workers = max(1, min(options.jobs, runs))
         try:
-            with _workers.executor(max(1, min(options.jobs, jobs))) as pool, _workers.progress(jobs) as step:
+            with _workers.executor(workers) as pool, _workers.progress(runs) as step:
                 plan.run(pool, step)
         finally:  # also after Ctrl-C
             result = plan.result()
-            _write(options, result, f"{options.basis}, {source}")
+            _write(options, result, method)
         for run, reason in result.failures.items():
             report(f"error: {run} failed: {reason}")
         if options.plot and result.statistics():
-            _plots.reaction_errors(result, f"{options.basis}, {source}", options.plot)
-        return int(bool(result.failures))
+            _plots.reaction_errors(result, method, options.plot)
+        return 1 if result.failures else 0
 
     return work
+
+
+def _plan(options: Namespace) -> Plan:
+    try:
+        return Plan(
+            options.sets,
+            options.xc or _DEFAULT_XC,
+            options.basis,
+            options.density,
+            options.geometries,
+            options.reference_unit,
+            options.unit,
+            options.store,
+            dispersion=options.dispersion,
+            only=options.only,
+            skip_bad=options.skip_bad,
+            stability=options.stability,
+            density_fitting=options.density_fitting,
+        )
+    except BadRowsError as error:  # each cause gets a line of its own
+        *causes, last = str(error).split("\n")
+        for cause in causes:
+            report(f"error: {cause}")
+        raise ValueError(last) from error
 
 
 def _write(options: Namespace, result: Assessment, method: str) -> None:
@@ -41,10 +70,21 @@ def _write(options: Namespace, result: Assessment, method: str) -> None:
         rows = [[csv_text(x.label), x.reference, *map(x.energies.get, result.xc)] for x in result.reactions]
         write_csv(["reaction", "reference", *result.xc], rows)
     elif options.format == "json":
-        by_set = {}
-        for name in set_names(result):
-            by_set[name] = {xc: errors._asdict() for xc, errors in result.statistics(name).items()}
-        settings = {"basis": options.basis, "density": options.density}
-        write_json(dataclasses.asdict(result) | settings | {"statistics": by_set})
+        settings = {name: getattr(options, name) for name in ("basis", "density", "stability", "density_fitting")}
+        write_json(dataclasses.asdict(result) | settings | _summaries(result))
     else:
         write_tables(tables_of(result, method))
+
+
+def _summaries(result: Assessment) -> dict[str, Any]:
+    """Each by the name of the set."""
+
+    def statistics(name: str, subset: str | None = None) -> dict[str, Any]:
+        return {xc: errors._asdict() for xc, errors in result.statistics(name, subset).items()}
+
+    summaries: dict[str, Any] = {"statistics": {}, "subsets": {}, "wtmad2": {}}
+    for name in set_names(result):
+        summaries["statistics"][name] = statistics(name)
+        summaries["subsets"][name] = {subset: statistics(name, subset) for subset in subset_names(result, name)}
+        summaries["wtmad2"][name] = result.wtmad2(name)
+    return summaries

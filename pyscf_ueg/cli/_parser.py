@@ -35,7 +35,8 @@ _EXAMPLES = {
   pyscf-ueg molecule job.fchk --density scf""",
     "assess": """
   pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
-  pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl""",
+  pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl
+  pyscf-ueg assess DatasetEval_kcal.csv --geometries Geometries --only S22,BH76 --dispersion d3bj:blyp""",
     "gas": """
   pyscf-ueg gas --rs 1 2 5 --zeta 0 1 --models pw,vwn5,rpa""",
     "list": """
@@ -154,12 +155,22 @@ def _add_molecule(command: argparse.ArgumentParser) -> None:
 def _add_assess(command: argparse.ArgumentParser) -> None:
     _add_unit(command, default="kcal/mol")
     add = command.add_argument
-    add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB")
+    add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB or GSCDB")
     add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
     add("--basis", default=BASIS, help="the name of a basis set (default: %(default)s)")
     add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
     add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
-    add("--reference-unit", default="kcal/mol", metavar="UNIT", help="that of a CSV file (default: %(default)s)")
+    add("--reference-unit", metavar="UNIT", help="that of a CSV file (default: kcal/mol; in GSCDB's layout, hartree)")
+    add("--only", action="append", metavar="A,B", help="compute only the rows with these labels or in these subsets")
+    add("--skip-bad", action="store_true", help="list the rows whose files are faulty, and leave them out")
+    add(
+        "--dispersion",
+        action="append",
+        metavar="VERSION:NAME",
+        help="add a correction such as d3bj:blyp; give one for all strings, or one or 'none' for each",
+    )
+    add("--no-stability", dest="stability", action="store_false", help="do not check open shells for stability")
+    add("--no-density-fitting", dest="density_fitting", action="store_false", help="use exact integrals throughout")
     add("--store", metavar="FILE", help="keep each finished energy there, and reuse those that it holds")
     add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the runs over")
     add("--plot", metavar="FILE", help="draw the errors into a PNG, PDF or SVG file")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .._defaults import SETS
 
 _OF_GAS = ("--models", "--rs", "--zeta")  # that command has no other words
-_LISTS = ("--functionals", *_OF_GAS)
+_LISTS = ("--functionals", "--only", *_OF_GAS)
 _STRINGS = ("--xc", "--density")
 
 
@@ -73,8 +73,10 @@ def _continues(option: str, value: str, word: str) -> bool:
         return True
     if os.path.isfile(word) or re.search(r"/|\.[a-z]+$", word, re.IGNORECASE):
         return False
+    is_set = word.lower().partition(",")[0] in SETS
+    if option == "--only":
+        return not is_set
     if option in _STRINGS:
-        is_set = word.lower().partition(",")[0] in SETS
         return (value.endswith(",") or word.startswith(",")) and not is_set
     return not _is_species(word)
 

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+import warnings
 
 import pytest
 
@@ -66,3 +67,21 @@ def test_commas_separate_sets(command, monkeypatch, sets):
     monkeypatch.setattr("pyscf_ueg.systems.reactions.Plan.run", lambda *_: None)
     _, out, _ = command(f"assess {sets} --basis sto-3g --format json")
     assert list(json.loads(out)["statistics"]) == ["ae6", "bh6"]
+
+
+@pytest.mark.parametrize(
+    ("flag", "is_fitted", "is_stable"),
+    [("", True, True), ("--no-stability", True, False), ("--no-density-fitting", False, True)],
+)
+def test_the_flags_of_the_method(command, monkeypatch, flag, is_fitted, is_stable):
+    jobs = []
+    monkeypatch.setattr("pyscf_ueg.systems.reactions.Plan.run", lambda plan, *_: jobs.extend(plan.jobs.values()))
+    command(f"assess ip --only Li --basis 3-21g {flag}")
+    (lithium,) = (job.method for job in jobs if job.name == "Li")
+    assert (lithium.is_fitted, lithium.is_stable) == (is_fitted, is_stable)
+
+
+def test_the_command_says_a_repeated_warning_once(command):
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        assert command(f"{ASSESS} --xc ueg_mb")[2].count("has no exchange") == 1

@@ -125,6 +125,7 @@ def test_gas_and_list(command):
         ("molecule WATER --xc b88,ueg_mbb", "Did you mean"),
         ("molecule WATER --xc b88,nonsense", "NONSENSE"),
         ("molecule WATER --xc pbe,ueg_pbe-d3bj", "mf.disp = 'd3bj:pbe'"),
+        ("assess ip --xc b88,ueg_mb-d3bj", "with --dispersion d3bj:pbe"),
         ("molecule WATER --xc b88,mb", "Did you mean ueg_mb?"),
         ("molecule WATER --xc ''", "names exchange and correlation"),
         ("molecule WATER --xc ,", "names exchange and correlation"),

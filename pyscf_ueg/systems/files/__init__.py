@@ -1,20 +1,23 @@
 """Reads the files that users hand us: XYZ geometries, wavefunctions and sets of reactions."""
 
 from ._file_formats import format_of
-from ._reactions import Reaction, geometry_files, read_reactions
+from ._reactions import GeometryFolder, ReactionFile, ReactionRow, read_reactions
 from ._wavefunction import Wavefunction, read_wavefunction, spin_matrices
 from ._xyz import Atom, Geometry, read_geometry, read_xyz, remark
+from ._xyz_hamiltonian import POTENTIAL
 from ._xyz_state import MULTIPLICITIES, State
 
 __all__ = [
     "MULTIPLICITIES",
+    "POTENTIAL",
     "Atom",
     "Geometry",
-    "Reaction",
+    "GeometryFolder",
+    "ReactionFile",
+    "ReactionRow",
     "State",
     "Wavefunction",
     "format_of",
-    "geometry_files",
     "read_geometry",
     "read_reactions",
     "read_wavefunction",

@@ -1,116 +1,130 @@
-"""Reads sets of reactions in the layout of ACCDB: a label, pairs of coefficient and species, and the reference."""
+"""Reads a set of reactions from a CSV file.
+
+In the layout of ACCDB there is no header, and a row is a label, pairs of coefficient and species, and the reference.
+In that of GSCDB, a header names the columns, and one cell holds all the pairs.
+"""
 
 import csv
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ._text import is_number, number, read_lines
+from ._csv import CsvRow, decimal_mark, read_csv, read_number
 
-MAX_BYTES = 10_000_000
 _LAYOUT = "a label, pairs of coefficient and species, then the reference"
-_GROUPED = {".": r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?", ",": r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"}
+_GSCDB_COLUMNS = ("reaction", "dataset", "reference", "stoichiometry")
 
-Row = tuple[int, list[str]]  # the number of its line, and its cells
+Terms = tuple[tuple[float, str], ...]  # coefficient and species
 
 
-class Reaction(NamedTuple):
+class ReactionRow(NamedTuple):
     label: str
-    terms: tuple[tuple[float, str], ...]  # coefficient and species
-    reference: float
+    subset: str  # empty if it has none
+    terms: Terms = ()
+    reference: float = 0.0
+    fault: str | None = None  # why the row cannot be read
 
 
-def read_reactions(path: str | os.PathLike[str]) -> list[Reaction]:
+class ReactionFile(NamedTuple):
+    rows: list[ReactionRow]
+    unit: str  # that which references usually have in this layout
+
+
+def read_reactions(path: str | os.PathLike[str]) -> ReactionFile:
     try:
-        delimiter, rows = _rows(read_lines(path, MAX_BYTES))
-        mark = _decimal_mark(delimiter, [cell for _, cells in rows for cell in cells[1::2]])
-        return [_reaction(row, mark) for row in rows]
+        delimiter, rows = read_csv(path)
+        header = [cell.lower() for cell in rows[0].cells] if rows else []
+        if set(_GSCDB_COLUMNS) <= set(header):
+            file = _read_gscdb(delimiter, header, rows[1:])
+        else:
+            file = _read_accdb(delimiter, rows)
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{os.fspath(path)}: {error}.") from None
+    if not file.rows:
+        raise ValueError(f"{os.fspath(path)}: the file holds no reactions.")
+    return file
 
 
-def _rows(lines: Sequence[str]) -> tuple[str, list[Row]]:
-    """The delimiter, and the rows without the empty cells that a spreadsheet pads them with."""
-    texts = ["" if re.match(r'\s*"?(#|sep=.$)', line) else line + "\n" for line in lines]
-    tables = {}
-    for delimiter in ";\t|,":
-        reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
-        tables[delimiter] = [(reader.line_num, cells) for row in reader if (cells := _without_padding(row))]
-    # Decimal commas would let the comma split a row too, so it comes last.
-    fitting = (x for x, rows in tables.items() if 2 * sum(len(cells) >= 4 for _, cells in rows) >= len(rows))
-    delimiter = next(fitting, ",")
-    if not tables[delimiter]:
-        raise ValueError("the file holds no reactions")
-    return delimiter, tables[delimiter]
+def _read_accdb(delimiter: str, rows: Sequence[CsvRow]) -> ReactionFile:
+    mark = decimal_mark(delimiter, [cell for row in rows for cell in row.cells[1::2]])
+    reactions = []
+    for row in rows:
+        label, *rest = row.cells
+        numbered = re.fullmatch(r"(.+)_\d+", label)  # as in BH76_12
+        reaction = ReactionRow(label, subset=numbered[1] if numbered else "")
+        try:
+            _check_text(row)
+            if len(rest) < 3 or len(rest) % 2 == 0:
+                raise ValueError(f"expected {_LAYOUT}, but found {len(row.cells)} cells")
+            *pairs, reference = rest
+            reaction = reaction._replace(terms=_terms(pairs, mark), reference=read_number(reference, mark))
+        except ValueError as error:
+            reaction = reaction._replace(fault=f"line {row.line}: {error}{_advice_on_header(row, rows)}")
+        reactions.append(reaction)
+    return ReactionFile(reactions, "kcal/mol")
 
 
-def _without_padding(row: Sequence[str]) -> list[str]:
-    """Empty cells at the ends, and empty pairs. A single one inside stays, since it would shift the rest."""
-    cells: list[str] = []
-    for cell in (" ".join(cell.replace("\0", "").split()) for cell in row):
-        if not cell and cells[-1:] == [""]:
-            cells.pop()
-        elif cell or cells:
-            cells.append(cell)
-    return cells[:-1] if cells[-1:] == [""] else cells
+def _advice_on_header(row: CsvRow, rows: Sequence[CsvRow]) -> str:
+    if row is not rows[0] or any(re.fullmatch(r"[-+.,\d]+", cell) for cell in row.cells):
+        return ""
+    return f". There is no header, and a row is {_LAYOUT}. Only GSCDB's header is read: {','.join(_GSCDB_COLUMNS)}"
 
 
-def _decimal_mark(delimiter: str, cells: Sequence[str]) -> str | None:
-    """A point or a comma. None if a cell such as 1,150 could be read in two ways, and no other cell decides."""
-    shown = {
-        mark
-        for cell in cells
-        for mark, other in (".,", ",.")
-        if re.fullmatch(rf"[+-]?[\d{other} ']*\{mark}\d*([eE][+-]?\d+)?", cell)
-        and not re.fullmatch(_GROUPED[other], cell)
-    }
-    if len(shown) == 1:
-        return shown.pop()
-    if not any("," in cell for cell in cells):
-        return "."
-    return "," if delimiter == ";" and not any("." in cell for cell in cells) else None
+def _read_gscdb(delimiter: str, header: list[str], rows: Sequence[CsvRow]) -> ReactionFile:
+    records = [dict(zip(header, row.cells, strict=False)) for row in rows]
+    mark = decimal_mark(delimiter, [record.get("reference", "") for record in records])
+    reactions = []
+    for row, record in zip(rows, records, strict=True):
+        reaction = ReactionRow(record.get("reaction", row.cells[0]), subset=record.get("dataset", ""))
+        try:
+            _check_text(row)
+            if len(row.cells) > len(header) or not record.keys() >= set(_GSCDB_COLUMNS):
+                raise ValueError(f"it has {len(row.cells)} cells for {len(header)} columns; quote the stoichiometry")
+            pairs = [word.strip() for word in record["stoichiometry"].split(",")]
+            if len(pairs) % 2:
+                raise ValueError("the stoichiometry must be pairs of coefficient and species")
+            reaction = reaction._replace(terms=_terms(pairs, "."), reference=read_number(record["reference"], mark))
+        except ValueError as error:
+            reaction = reaction._replace(fault=f"line {row.line}: {error}")
+        reactions.append(reaction)
+    return ReactionFile(reactions, "hartree")
 
 
-def _number(cell: str, mark: str | None, line: int) -> float:
-    text = cell
-    if mark is None and re.fullmatch(r"[+-]?[\d.]*,[\d.,]*", text):
-        raise ValueError(f"line {line}: the comma in {cell!r} may mark decimals or thousands; use decimal points only")
-    if mark and re.fullmatch(_GROUPED[mark], text):
-        text = re.sub(rf"[^\d{mark}+-]", "", text)
-    text = text.replace(mark or ".", ".")
-    if fraction := re.fullmatch(r"([+-]?\d{1,6})/([1-9]\d{0,5})", text):
-        return int(fraction[1]) / int(fraction[2])
-    if not is_number(text) or abs(number(text)) > 1e12:
-        raise ValueError(f"line {line}: {cell[:30]!r} is not a number. There is no header, and a row is {_LAYOUT}")
-    return number(text)
+def _check_text(row: CsvRow) -> None:
+    if "" in row.cells:
+        raise ValueError("a cell is empty")
+    if any("\N{REPLACEMENT CHARACTER}" in cell for cell in row.cells):
+        raise ValueError("its text is in an unknown code page; save the file as UTF-8")
 
 
-def _reaction(row: Row, mark: str | None) -> Reaction:
-    line, (label, *rest) = row
-    if "" in rest:
-        raise ValueError(f"line {line}: a cell is empty. A row is {_LAYOUT}")
-    if "\N{REPLACEMENT CHARACTER}" in label + "".join(rest):
-        raise ValueError(f"line {line}: its text is in an unknown code page; save the file as UTF-8")
-    if len(rest) < 3 or len(rest) % 2 == 0:
-        raise ValueError(f"line {line}: expected {_LAYOUT}, but found {len(rest) + 1} cells, from {label[:30]!r} on")
-    *coefficients, reference = (_number(cell, mark, line) for cell in rest[::2])
-    return Reaction(label, tuple(zip(coefficients, rest[1::2], strict=True)), reference)
+def _terms(pairs: Sequence[str], mark: str | None) -> Terms:
+    coefficients = [read_number(cell, mark) for cell in pairs[::2]]
+    return tuple(zip(coefficients, pairs[1::2], strict=True))
 
 
-def geometry_files(folder: Path, names: Sequence[str]) -> dict[str, Path]:
-    """The file of each species. Case matters only where it tells two files apart."""
-    if not folder.is_dir():
-        raise ValueError(f"The folder of geometries {os.fspath(folder)!r} does not exist.")
-    files = {x.stem: x for x in sorted(folder.iterdir()) if x.suffix.lower() == ".xyz"}
-    lower = [stem.lower() for stem in files]
-    files |= {x.lower(): path for x, path in files.items() if lower.count(x.lower()) == 1}
-    stems = {name: re.sub(r"(?i)\.xyz$", "", name) for name in names}
-    found = {name: path for name, x in stems.items() if (path := files.get(x) or files.get(x.lower()))}
-    if missing := [name for name in stems if name not in found]:
-        listed = ", ".join(f"{stems[name][:40]}.xyz" for name in missing[:5]) + f" and {len(missing) - 5} more" * (
-            len(missing) > 5
-        )
-        raise ValueError(f"The folder of geometries {os.fspath(folder)!r} lacks {listed}.")
-    return found
+class GeometryFolder:
+    """Finds the file of each species. Case matters only where it tells two files apart."""
+
+    def __init__(self, path: Path) -> None:
+        if not path.is_dir():
+            raise ValueError(f"The folder of geometries {os.fspath(path)!r} does not exist.")
+        self.path = path
+        self._files = {file.stem: file for file in sorted(path.iterdir()) if file.suffix.lower() == ".xyz"}
+        spellings = Counter(stem.lower() for stem in self._files)
+        self._files |= {stem.lower(): file for stem, file in self._files.items() if spellings[stem.lower()] == 1}
+
+    def find(self, species: str) -> Path | None:
+        stem = _stem(species)
+        return self._files.get(stem) or self._files.get(stem.lower())
+
+    @staticmethod
+    def file_name(species: str) -> str:
+        """For a message."""
+        return f"{_stem(species)[:80]}.xyz"
+
+
+def _stem(species: str) -> str:
+    return re.sub(r"(?i)\.xyz$", "", species)

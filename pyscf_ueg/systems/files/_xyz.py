@@ -25,6 +25,7 @@ from ._xyz_atoms import (
     symbol_of,
     without_leading_column,
 )
+from ._xyz_hamiltonian import Extra, stated_extras
 from ._xyz_state import Hint, State, stated_state
 
 MAX_BYTES = 1_000_000
@@ -38,6 +39,7 @@ class Geometry(NamedTuple):
     atoms: list[Atom]  # in angstrom
     state: State
     cell: str | None  # the words that make it periodic
+    extras: list[Extra]  # what it adds to the Hamiltonian
 
 
 class _Parts(NamedTuple):
@@ -49,8 +51,8 @@ class _Parts(NamedTuple):
 def read_xyz(path: str | os.PathLike[str], *, length_unit: str | None = None) -> list[Atom]:
     """The atoms of an XYZ file, ready for `gto.M(atom=...)`.
 
-    It warns if the file states a charge, a spin or a cell, since the list cannot hold them. `read_molecule` keeps
-    the charge and the spin.
+    It warns if the file states a charge, a spin, a cell, or a field or another part of the Hamiltonian, since the
+    list cannot hold them. `read_molecule` keeps the charge and the spin, and refuses the rest.
 
     Parameters
     ----------
@@ -69,6 +71,8 @@ def read_xyz(path: str | os.PathLike[str], *, length_unit: str | None = None) ->
         remark(path, "it states a charge or a spin, which a list of atoms cannot hold; read_molecule keeps them")
     if geometry.cell:
         remark(path, f"it states a periodic cell ({geometry.cell}), which a list of atoms cannot hold")
+    for extra in geometry.extras:
+        remark(path, f"it states {extra}, which a list of atoms cannot hold")
     return geometry.atoms
 
 
@@ -113,7 +117,7 @@ def _parse(texts: Sequence[str], length_unit: str | None, remarks: list[str]) ->
     if columns:
         state.hints += _summed_columns(rows[: len(body)], columns)
     atoms = [(symbol, tuple(position)) for symbol, position in zip(symbols, positions.tolist(), strict=True)]
-    return Geometry(atoms, state, cell)
+    return Geometry(atoms, state, cell, stated_extras(comment))
 
 
 def _is_cell_vector(line: Line) -> bool:
@@ -135,7 +139,7 @@ def _split(lines: list[Line]) -> _Parts:
     if not (has_label and has_atom_shape(second.fields)):
         return _Parts(first, " ".join(rest[0].fields), rest[1:])
     atoms = sum(has_atom_shape(as_declared(line, None).fields) for line in rest)
-    if is_line_of_comment and atoms == int(first.label) + 1:
+    if is_line_of_comment and atoms == _count_of(first) + 1:
         raise second.error(
             f"this reads as an atom, but line {first.number} then counts one too few. "
             "Correct the count, or reword the comment"
@@ -144,12 +148,16 @@ def _split(lines: list[Line]) -> _Parts:
 
 
 def _is_count(line: Line) -> bool:
-    return bool(re.fullmatch("[0-9]{1,9}", line.label)) and not has_atom_shape(as_declared(line, None).fields)
+    return bool(re.fullmatch("[0-9]{1,9},?", line.label)) and not has_atom_shape(as_declared(line, None).fields)
+
+
+def _count_of(line: Line) -> int:
+    return int(line.label.removesuffix(","))
 
 
 def _counted(first: Line, rest: list[Line], vectors: list[Line]) -> list[Line]:
     """The lines of the atoms, of which there must be as many as the first line says."""
-    count = int(first.label)
+    count = _count_of(first)
     translations = sum(line.label.lower() == "tv" for line in vectors)
     if len(rest) == count - translations:  # some programs count these as atoms
         count -= translations

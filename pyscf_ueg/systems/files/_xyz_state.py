@@ -36,6 +36,7 @@ class State:
     faults: dict[str, str] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)  # how an ambiguous value was read
     hints: list[Hint] = field(default_factory=list)
+    bare_numbers: dict[str, int] | None = None  # as in "0 2", if they were too doubtful to be used
 
     def record(self, name: str, text: str, value: float | None) -> None:
         if value is None or not value.is_integer() or (name == "spin" and value < 0):
@@ -127,5 +128,8 @@ def _read_bare_numbers(state: State, comment: str, protons: int) -> None:
     stands_alone = not found["words"]
     if is_possible and is_usual and stands_alone:
         state.values.update(charge=charge, spin=spin)
-    elif is_possible or stands_alone:
+        return
+    if stands_alone or is_usual:
+        state.bare_numbers = {"charge": charge, "spin": spin}
+    if stands_alone or is_possible:
         state.hints.append(Hint(f"{found['charge']} {found['multiplicity']}", charge, spin))

@@ -1,6 +1,18 @@
 """Builds a PySCF molecule, and converges its SCF."""
 
-from ._molecule import molecule_of, read_molecule
-from ._scf import converge, electrons_by_harmonic, kohn_sham
+from ._fitting import can_be_fitted
+from ._molecule import NoElectronsError, molecule_of, potential_remark, read_molecule
+from ._scf import converge, dispersion_energy, electrons_by_harmonic, has_stability_analysis, kohn_sham
 
-__all__ = ["converge", "electrons_by_harmonic", "kohn_sham", "molecule_of", "read_molecule"]
+__all__ = [
+    "NoElectronsError",
+    "can_be_fitted",
+    "converge",
+    "dispersion_energy",
+    "electrons_by_harmonic",
+    "has_stability_analysis",
+    "kohn_sham",
+    "molecule_of",
+    "potential_remark",
+    "read_molecule",
+]

@@ -19,6 +19,8 @@ _POTENTIALS = (
     (r"def2mtzvpp?", "def2svp"),
     (r"qavgvszps", "ecpqvszp"),
 )
+_COMMON_SETS = ("def2-svp", "def2-tzvp", "cc-pvtz", "stuttgart-rsc", "crenbl", "lanl2dz")
+_TYPICAL_ELEMENTS = ("H", "C", "Cl", "Cu", "I")  # a set that exists has one of them
 # The share of the energy of an electron at a bare nucleus that an element's functions must reach.
 _CORE_SHARE = 0.95  # in 1s, PySCF's all-electron sets reach 0.98, and its valence sets at most 0.89
 _RELATIVISTIC_FROM = 37  # such contractions miss 1s but hold 2p, where valence sets reach at most 0.6
@@ -48,15 +50,30 @@ def load(basis: str, symbol: str) -> ElementBasis:
         )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*basis-set-exchange")  # PySCF suggests that package before it fails
-        try:
-            shells = gto.format_basis({symbol: basis})[symbol]
-        except (RuntimeError, LookupError, OSError, AssertionError, ValueError, AttributeError) as error:
-            advice = "Try def2-svp, def2-tzvp or cc-pvtz."
-            raise ValueError(f"PySCF has no basis {basis!r} for {symbol}. {advice}") from error
+        shells = _shells(basis, symbol)
+        if shells is None:
+            raise ValueError(f"PySCF has no basis {basis!r} for {symbol}. {_advice(basis, symbol)}")
         potential = _potential(key, plain, symbol)
     if not potential and gto.charge(symbol) > 2:
         _check_core(basis, symbol)
     return ElementBasis(shells, potential)
+
+
+@functools.lru_cache(maxsize=1024)
+def _shells(basis: str, symbol: str) -> list[Any] | None:
+    """None if PySCF lacks the basis or the element, which it says with one of many errors."""
+    try:
+        return gto.format_basis({symbol: basis})[symbol]
+    except (RuntimeError, LookupError, OSError, AssertionError, ValueError, AttributeError):
+        return None
+
+
+def _advice(basis: str, symbol: str) -> str:
+    others = ", ".join([name for name in _COMMON_SETS if _shells(name, symbol)][:3])
+    advice = f"Try {others}." if others else "It has no common set for that element."
+    if any(_shells(basis, other) for other in _TYPICAL_ELEMENTS):
+        return f"It has that set, but only for other elements. {advice}"
+    return advice
 
 
 def _plain_name(basis: str) -> str:
@@ -88,7 +105,7 @@ def _potential(key: str, name: str, symbol: str) -> list[Any]:
 def _share(symbol: str, basis: str, ell: int) -> float:
     """How much of the energy of the lowest hydrogen-like level with this l the basis can reach."""
     Z = gto.charge(symbol)
-    own = [shell for shell in gto.format_basis({symbol: basis})[symbol] if shell[0] == ell]
+    own = [shell for shell in _shells(basis, symbol) or [] if shell[0] == ell]
     if not own:
         return 0.0
     ion = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: own}, charge=Z - 1, spin=1, verbose=0)

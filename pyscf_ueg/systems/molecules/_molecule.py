@@ -5,15 +5,21 @@ from __future__ import annotations
 import numbers
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from pyscf import gto
 
 from ..._errors import UEGWarning
 from ...radial import HEAVIEST, Species
-from ..files import Atom, Geometry, State, read_geometry, remark
+from ..files import POTENTIAL, Atom, Geometry, State, read_geometry, remark
 from . import _basis
 from ._memory import available_megabytes, check_fits
+
+_WITHOUT_IT = "To compute the molecule without it, remove those words from the comment."
+
+
+class NoElectronsError(ValueError):
+    """The charge takes away exactly all the electrons."""
 
 
 def read_molecule(
@@ -26,7 +32,8 @@ def read_molecule(
 ) -> gto.Mole:
     """A checked PySCF molecule from an XYZ file, with the core potentials that belong to the basis.
 
-    What the file states holds, unless an argument overrides it; it warns if the two disagree.
+    What the file states holds, unless an argument overrides it; it warns if the two disagree. A file that states
+    a cell, a field, a solvent or another change of the Hamiltonian is refused.
 
     Parameters
     ----------
@@ -59,7 +66,18 @@ def read_molecule(
         given["charge"] = _whole_number("charge", charge)
     if spin is not None:
         given["spin"] = _whole_number("spin", spin)
-    return molecule_of(path, read_geometry(path, length_unit), basis, given)
+    mol = molecule_of(path, read_geometry(path, length_unit), basis, given)
+    if message := potential_remark(basis, [mol]):
+        warnings.warn(message, UEGWarning, stacklevel=2)
+    return mol
+
+
+def potential_remark(basis: str, molecules: Iterable[gto.Mole]) -> str | None:
+    """The warning that these molecules deserve if they have core potentials."""
+    symbols = dict.fromkeys(symbol for mol in molecules for symbol in mol.ecp)
+    if not symbols:
+        return None
+    return f"{basis} replaces the core of {', '.join(symbols)} by a potential; energies are for the other electrons."
 
 
 def _whole_number(name: str, value: object) -> int:
@@ -75,6 +93,9 @@ def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, gi
             f"{os.fspath(path)}: it states a periodic cell ({geometry.cell}), and only molecules are supported. "
             'For a molecule in a box, remove the cell or write pbc="F F F".'
         )
+    for extra in geometry.extras:
+        if extra.meaning != POTENTIAL:
+            raise ValueError(f"{os.fspath(path)}: it states {extra}, which cannot be applied. {_WITHOUT_IT}")
     state = geometry.state
     for name, fault in state.faults.items():
         if name not in given:
@@ -86,8 +107,18 @@ def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, gi
     if spin is None and (charge - stated_charge) % 2 == 0:  # the file's spin belongs to the file's charge
         spin = state.values.get("spin")
     mol = build_molecule(geometry.atoms, basis, charge, spin)
+    _check_potential(path, geometry, mol)
     _report_differences(path, state, set(given), {"charge": mol.charge, "spin": mol.spin})
     return mol
+
+
+def _check_potential(path: str | os.PathLike[str], geometry: Geometry, mol: gto.Mole) -> None:
+    """A core potential belongs to a basis, and the user chooses that."""
+    for extra in geometry.extras:
+        if not mol.ecp:
+            advice = f"Choose a basis with core potentials. {_WITHOUT_IT}"
+            raise ValueError(f"{os.fspath(path)}: it states {extra}, but {mol.basis} has none for it. {advice}")
+        remark(path, f"it states {extra}, but that of {mol.basis} is used")
 
 
 def _shown(name: str, value: int) -> str:
@@ -128,7 +159,8 @@ def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | N
 
     electrons = sum(gto.charge(symbol) - elements[symbol].core_electrons for symbol in symbols) - charge
     if electrons < 1:
-        raise ValueError(f"A charge of {charge} leaves no electrons.")
+        error = NoElectronsError if electrons == 0 else ValueError
+        raise error(f"A charge of {charge} leaves no electrons.")
     if spin is None:
         species = lone_atom(symbols, charge)
         spin = species.configuration.unpaired if species else electrons % 2
@@ -137,10 +169,6 @@ def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | N
         raise ValueError(f"The {functions} functions of {basis} cannot hold {electrons} electrons with spin {spin}.")
 
     potentials = {symbol: element.potential for symbol, element in elements.items() if element.potential}
-    if potentials:
-        replaced = ", ".join(potentials)
-        message = f"{basis} replaces the core of {replaced} by a potential; energies are for the other electrons."
-        warnings.warn(message, UEGWarning, stacklevel=2)
     # With the name, PySCF can find the matching basis for density fitting.
     mol = gto.M(atom=list(atoms), basis=basis, ecp=potentials, charge=charge, spin=spin, verbose=0)
     mol.max_memory = min(mol.max_memory, available_megabytes() / 2)  # PySCF keeps integrals up to this size

@@ -4,6 +4,7 @@ import contextlib
 import io
 import warnings
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 from pyscf import dft, gto, scf
@@ -21,18 +22,31 @@ _SAME_STATE = 1e-6  # hartree; a grid makes turning an open shell cost about thi
 def kohn_sham(mol: gto.Mole, xc: CheckedXC) -> dft.KohnShamDFT:
     """RKS or UKS. A dispersion correction that cannot be computed is refused now, not after the run."""
     mf = attach(dft.KS(mol), xc.string)
-    try:
-        if mf.do_disp():
-            with contextlib.redirect_stdout(io.StringIO()):  # PySCF 2.6 prints before it raises
-                mf.get_dispersion()
-    except (LookupError, ValueError, RuntimeError, ImportError) as error:
-        raise ValueError(f"Cannot use {xc.string!r}: {error}") from error
+    dispersion_energy(mf, xc.string)
     return mf
 
 
-def converge(mf: scf.hf.SCF, stable: bool = True) -> scf.hf.SCF:
-    """The converged calculation, which may be another object. `stable` follows an open shell downhill."""
-    atom = _ground_configuration(mf.mol)
+def dispersion_energy(mf: dft.KohnShamDFT, name: str) -> float:
+    """In hartree, and zero if the object asks for none. `name` is what the user typed, for the error."""
+    try:
+        if not mf.do_disp():
+            return 0.0
+        with contextlib.redirect_stdout(io.StringIO()):  # PySCF 2.6 prints before it raises
+            return float(mf.get_dispersion())
+    except (LookupError, ValueError, RuntimeError, ImportError) as error:
+        raise ValueError(f"Cannot use {name!r}: {error}") from error
+
+
+def _warn(doubt: str) -> None:
+    warnings.warn(doubt, UEGWarning, stacklevel=4)
+
+
+def converge(mf: scf.hf.SCF, stable: bool = True, on_doubt: Callable[[str], None] = _warn) -> scf.hf.SCF:
+    """The converged calculation, which may be another object.
+
+    `stable` follows an open shell downhill. `on_doubt` is told why the state may not be the ground state.
+    """
+    atom = _ground_configuration(mf.mol, on_doubt)
     is_hartree_fock = not hasattr(mf, "xc")
     if atom and atom.converged and is_hartree_fock:
         return atom  # without its symmetry, Hartree-Fock would mix other terms in
@@ -43,7 +57,7 @@ def converge(mf: scf.hf.SCF, stable: bool = True) -> scf.hf.SCF:
     if not mf.converged:
         raise RuntimeError("The SCF did not converge, nor did a second-order solver. Check geometry, charge and spin.")
     if stable and has_stability_analysis(mf.mol):
-        return _followed_down(mf)
+        return _followed_down(mf, on_doubt)
     return mf
 
 
@@ -52,7 +66,7 @@ def has_stability_analysis(mol: gto.Mole) -> bool:
     return mol.spin != 0 and mol.nelectron > 1 and max(mol.nelec) < mol.nao
 
 
-def _followed_down(mf: scf.hf.SCF) -> scf.hf.SCF:
+def _followed_down(mf: scf.hf.SCF, on_doubt: Callable[[str], None]) -> scf.hf.SCF:
     """Optimise again along each instability, until the solution is a minimum."""
     for _ in range(_DESCENTS):
         orbitals, _, at_minimum, _ = mf.stability(return_status=True)
@@ -64,7 +78,7 @@ def _followed_down(mf: scf.hf.SCF) -> scf.hf.SCF:
         if lower.e_tot > mf.e_tot - _SAME_STATE:
             return mf
         mf = lower
-    warnings.warn("The SCF solution is unstable, and no stable one was found.", UEGWarning, stacklevel=2)
+    on_doubt("The SCF solution is unstable, and no stable one was found.")
     return mf
 
 
@@ -87,7 +101,7 @@ def electrons_by_harmonic(configuration: Configuration) -> dict[str, int | tuple
     return {label: int(up + down) for label, (up, down) in counts.items()}
 
 
-def _ground_configuration(mol: gto.Mole) -> scf.hf.SCF | None:
+def _ground_configuration(mol: gto.Mole, on_doubt: Callable[[str], None]) -> scf.hf.SCF | None:
     """For a lone atom with the spin of its ground term, Hartree-Fock in that configuration. Otherwise None."""
     species = lone_atom(mol.elements, mol.charge)
     if species is None or species.configuration.unpaired != mol.spin or mol.nelectron == 1:
@@ -97,8 +111,7 @@ def _ground_configuration(mol: gto.Mole) -> scf.hf.SCF | None:
     for ell in range(len(valence)):
         valence = valence.changed(ell, -core_shells[ell] * capacity(ell))
     if not _can_hold(mol, valence):
-        message = f"The basis of {species} cannot hold its ground configuration, so the state may be another."
-        warnings.warn(message, UEGWarning, stacklevel=3)
+        on_doubt(f"The basis of {species} cannot hold its ground configuration, so the state may be another.")
         return None
     symmetric = mol.copy().build(dump_input=False, parse_arg=False, symmetry=True)
     return scf.RHF(symmetric).run(irrep_nelec=electrons_by_harmonic(valence), chkfile=None, max_cycle=_CYCLES)

@@ -1,6 +1,18 @@
 """Assesses xc strings on sets of reactions."""
 
-from ._assess import Plan, assess
-from ._assessment import Assessment, ReactionResult, finished_reactions, set_names, tables_of
+from ._assess import assess
+from ._assessment import Assessment, ReactionResult, finished_reactions, set_names, subset_names, tables_of
+from ._plan import Plan
+from ._sets import BadRowsError
 
-__all__ = ["Assessment", "Plan", "ReactionResult", "assess", "finished_reactions", "set_names", "tables_of"]
+__all__ = [
+    "Assessment",
+    "BadRowsError",
+    "Plan",
+    "ReactionResult",
+    "assess",
+    "finished_reactions",
+    "set_names",
+    "subset_names",
+    "tables_of",
+]

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
-from ..._errors import unknown_name
+from ..._errors import UEGWarning, unknown_name
 from ..._tables import PrintsAsTables, Table
 from ..._units import energy_units
 from .._statistics import Errors
+from . import _gmtkn55
 
-_STATISTICS = ("mean error", "mean abs error", "rms error", "max abs error")  # the fields of Errors
+_STATISTICS = {"mean error": "mean", "mean abs error": "mean_abs", "rms error": "rms", "max abs error": "max_abs"}
 _DECIMALS = 5  # in hartree
 
 
@@ -28,12 +31,18 @@ class ReactionResult:
         The reference energy.
     energies : dict
         The computed energy for each xc string. A string is absent if a species failed with it.
+    subset : str
+        Its subset: GSCDB's dataset, or a label such as BH76_12 without its number. It is empty if there is none.
+    weight : float or None
+        Its weight in WTMAD-2, if its set is GMTKN55 or a part of it.
     """
 
     set: str
     label: str
     reference: float
     energies: dict[str, float]
+    subset: str = ""
+    weight: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,32 +59,60 @@ class Assessment(PrintsAsTables):
         In the order of the sets and of their rows.
     failures : dict
         The reason for each run that failed, under the key "species with xc".
+    skipped : tuple of str
+        What `skip_bad` has left out: one line for each cause, with its rows.
+    dispersion : tuple of str or None
+        The correction that was added to each xc string. It is empty if none was asked for.
     """
 
     unit: str
     xc: tuple[str, ...]
     reactions: list[ReactionResult]
     failures: dict[str, str]
+    skipped: tuple[str, ...] = ()
+    dispersion: tuple[str | None, ...] = ()
 
-    def statistics(self, set: str | None = None) -> dict[str, Errors]:
+    def statistics(self, set: str | None = None, subset: str | None = None) -> dict[str, Errors]:
         """The errors of each xc string. Only reactions that every string finished count, so that they compare.
 
         Parameters
         ----------
         set : str, optional
             The name of one set. By default all reactions count.
+        subset : str, optional
+            The name of one subset, such as "BH76".
 
         Returns
         -------
         dict
             The `Errors` for each string, in the unit of this assessment. It is empty if no reaction counts.
         """
-        if set is not None and set not in set_names(self):
-            raise unknown_name("set", set, set_names(self))
-        reactions = finished_reactions(self, set)
+        reactions = finished_reactions(self, set, subset)
         if not reactions:
             return {}
         return {xc: Errors.of([x.energies[xc] - x.reference for x in reactions]) for xc in self.xc}
+
+    def wtmad2(self, set: str | None = None) -> dict[str, float]:
+        """The weighted total mean absolute deviation of GMTKN55, over its reactions that every string finished.
+
+        It is WTMAD-2 of Goerigk et al., Phys. Chem. Chem. Phys. 19, 32184 (2017): each error is weighted with
+        56.84 kcal/mol over the published mean energy of its subset. Only over all 1,505 reactions can it be compared
+        with published values, so it warns if there are fewer.
+
+        Parameters
+        ----------
+        set : str, optional
+            The name of one set. By default all sets count.
+
+        Returns
+        -------
+        dict
+            The deviation for each string, in the unit of this assessment. It is empty if no reaction is GMTKN55's.
+        """
+        deviations, caveat = weighted_deviations(self, set)
+        if deviations and caveat:
+            warnings.warn(caveat, UEGWarning, stacklevel=2)
+        return deviations
 
     def rows(self) -> list[dict[str, Any]]:
         """The reactions as plain rows, from which `pandas.DataFrame` or `csv.DictWriter` makes a table.
@@ -83,20 +120,22 @@ class Assessment(PrintsAsTables):
         Returns
         -------
         list of dict
-            For each reaction: "set", "reaction", "reference", and each xc string. Energies are in the unit of this
-            assessment, and None where a species failed.
+            For each reaction: "set", "subset", "reaction", "reference", and each xc string. Energies are in the unit
+            of this assessment, and None where a species failed.
         """
         rows = []
         for reaction in self.reactions:
-            row: dict[str, Any] = {"set": reaction.set, "reaction": reaction.label, "reference": reaction.reference}
+            row: dict[str, Any] = {"set": reaction.set, "subset": reaction.subset, "reaction": reaction.label}
+            row["reference"] = reaction.reference
             rows.append(row | {xc: reaction.energies.get(xc) for xc in self.xc})
         return rows
 
     def _tables(self) -> list[Table]:
         tables = tables_of(self)
-        failures = [f"{run} failed: {reason}" for run, reason in self.failures.items()]
-        if failures:
-            tables[-1] = tables[-1].with_notes(failures)
+        notes = [f"Left out: {line}" for line in self.skipped]
+        notes += [f"{run} failed: {reason}" for run, reason in self.failures.items()]
+        if notes:
+            tables[-1] = tables[-1].with_notes(notes)
         return tables
 
 
@@ -104,30 +143,87 @@ def set_names(result: Assessment) -> list[str]:
     return list(dict.fromkeys(reaction.set for reaction in result.reactions))
 
 
-def finished_reactions(result: Assessment, set: str | None = None) -> list[ReactionResult]:
-    """Those that every string finished, in one set or in all."""
-    return [x for x in result.reactions if set in (None, x.set) and len(x.energies) == len(result.xc)]
+def subset_names(result: Assessment, set: str | None = None) -> list[str]:
+    return list(dict.fromkeys(x.subset for x in result.reactions if x.subset and set in (None, x.set)))
+
+
+def finished_reactions(result: Assessment, set: str | None = None, subset: str | None = None) -> list[ReactionResult]:
+    """Those that every string finished: in one set or subset, or in all."""
+    if set is not None and set not in set_names(result):
+        raise unknown_name("set", set, set_names(result))
+    if subset is not None and subset not in subset_names(result, set):
+        raise unknown_name("subset", subset, subset_names(result, set))
+    chosen = [x for x in result.reactions if set in (None, x.set) and subset in (None, x.subset)]
+    return [x for x in chosen if len(x.energies) == len(result.xc)]
+
+
+def weighted_deviations(result: Assessment, set: str | None) -> tuple[dict[str, float], str | None]:
+    """WTMAD-2 for each string, and a caveat unless it is over the whole of GMTKN55."""
+    weighted = [(x.weight, x) for x in finished_reactions(result, set) if x.weight is not None]
+    if not weighted:
+        return {}, None
+    deviations = {}
+    for xc in result.xc:
+        deviations[xc] = fmean(weight * abs(x.energies[xc] - x.reference) for weight, x in weighted)
+    total = sum(subset.reactions for subset in _gmtkn55.subsets().values())
+    if len(weighted) == total:
+        return deviations, None
+    return deviations, f"WTMAD-2 is over {len(weighted):,} reactions here, and over {total:,} in published values."
 
 
 def tables_of(result: Assessment, method: str = "") -> list[Table]:
-    """One for each set. `method` goes into the titles."""
-    unit = energy_units()[result.unit.lower()]
-
-    def text(value: float | None) -> str:
-        return "-" if value is None else unit.text(value / unit.per_hartree, _DECIMALS)
-
+    """One for the reactions of each set, and one for its subsets if it has some. `method` goes into the titles."""
     tables = []
     for name in set_names(result):
-        rows = []
-        for reaction in result.reactions:
-            if reaction.set == name:
-                energies = [text(reaction.energies.get(xc)) for xc in result.xc]
-                rows.append([reaction.label, text(reaction.reference), *energies])
-        statistics = result.statistics(name).values()
-        footer = [[label, "", *(text(errors[k]) for errors in statistics)] for k, label in enumerate(_STATISTICS)]
-        sections = [rows, footer] if statistics else [rows]
         title = f"{name}: {method}" if method else name
-        counted = len(finished_reactions(result, name))
-        note = f"Errors are computed minus reference, over {counted} of {len(rows)} reactions."
-        tables.append(Table(f"{title} ({result.unit})", ["reaction", "reference", *result.xc], sections, 2, note))
+        tables.append(_table_of_reactions(result, name, f"{title} ({result.unit})"))
+        is_gmtkn55 = any(x.weight is not None for x in result.reactions if x.set == name)
+        if is_gmtkn55 or len(subset_names(result, name)) > 1:
+            tables.append(_table_of_subsets(result, name))
     return tables
+
+
+def _text(result: Assessment, value: float | None) -> str:
+    if value is None:
+        return "-"
+    unit = energy_units()[result.unit.lower()]
+    return unit.text(value / unit.per_hartree, _DECIMALS)
+
+
+def _table_of_reactions(result: Assessment, name: str, title: str) -> Table:
+    rows = []
+    for reaction in result.reactions:
+        if reaction.set == name:
+            energies = [_text(result, reaction.energies.get(xc)) for xc in result.xc]
+            rows.append([reaction.label, _text(result, reaction.reference), *energies])
+    footer = []
+    if statistics := result.statistics(name):
+        for label, field in _STATISTICS.items():
+            footer.append([label, "", *(_text(result, getattr(errors, field)) for errors in statistics.values())])
+
+    counted = len(finished_reactions(result, name))
+    notes = [f"Errors are computed minus reference, over {counted} of {len(rows)} reactions."]
+    for xc, correction in zip(result.xc, result.dispersion, strict=False):
+        if correction:
+            notes.append(f"{xc} includes the dispersion correction {correction}.")
+    return Table(title, ["reaction", "reference", *result.xc], [rows, footer], key_columns=2).with_notes(notes)
+
+
+def _table_of_subsets(result: Assessment, name: str) -> Table:
+    rows = []
+    for subset in subset_names(result, name):
+        errors = {xc: own.mean_abs for xc, own in result.statistics(name, subset).items()}
+        count = len(finished_reactions(result, name, subset))
+        rows.append([subset, str(count), *(_text(result, errors.get(xc)) for xc in result.xc)])
+    footer = []
+    notes = []
+    deviations, caveat = weighted_deviations(result, name)
+    if deviations:
+        footer.append(["WTMAD-2", "", *(_text(result, value) for value in deviations.values())])
+        notes.append(
+            f"The weights of WTMAD-2 are {_gmtkn55.MEAN_ENERGY} kcal/mol over each subset's published mean energy."
+        )
+    if caveat:
+        notes.append(caveat)
+    title = f"{name}: mean abs error of each subset ({result.unit})"
+    return Table(title, ["subset", "reactions", *result.xc], [rows, footer], key_columns=2).with_notes(notes)

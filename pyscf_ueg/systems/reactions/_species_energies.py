@@ -1,17 +1,15 @@
-"""The energies of one species in an assessment, and the keys under which they are stored."""
+"""The energies of one species in an assessment. This is what a worker runs."""
 
-import hashlib
-import json
 import math
-from typing import Any, NamedTuple
+import threading
+from typing import NamedTuple
 
-from pyscf import df, gto
+from pyscf import df, dft, gto
 
 from ...plugin import CheckedXC
 from ..molecules import converge, kohn_sham
-
-_GRID_LEVEL, _TOLERANCE = 3, 1e-8  # hartree
-_METHOD = ("density fitting, unrestricted if open", _GRID_LEVEL, _TOLERANCE)  # any change must show here
+from ._method import GRID_LEVEL, TOLERANCE, Method, grid_settings
+from ._remarks import Remark, recorded
 
 
 class Job(NamedTuple):
@@ -19,48 +17,59 @@ class Job(NamedTuple):
 
     name: str
     mol: str  # as `Mole.dumps` gives it, since older PySCF cannot pickle a molecule
+    method: Method
     scf: CheckedXC
     strings: tuple[CheckedXC, ...]
 
 
-def identity(mol: Any) -> str:
-    """The same for the same geometry, state and basis, whatever the file is called."""
-    return _digest(
-        mol.elements,
-        (mol.atom_coords().round(9) + 0.0).tolist(),
-        mol.charge,
-        mol.spin,
-        sorted(mol._basis.items()),
-        sorted(mol._ecp.items()),
-    )
+class Outcome(NamedTuple):
+    energies: list[float]  # in hartree, one for each string
+    doubts: list[str]  # about the state that the run has found
+    remarks: list[Remark]  # the other warnings, for the parent to say once
 
 
-def key_of(species: str, scf: CheckedXC, evaluated: CheckedXC) -> str:
-    return _digest(species, _METHOD, scf.definition, evaluated.definition)
+def energies(job: Job) -> Outcome:
+    if threading.current_thread() is not threading.main_thread():
+        return _computed(job)  # recording warnings is not safe among threads
+    with recorded() as remarks:
+        outcome = _computed(job)
+    return outcome._replace(remarks=remarks)
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
-
-
-def energies(job: Job) -> list[float]:
+def _computed(job: Job) -> Outcome:
+    _check_settings(job)
     mol = gto.loads(job.mol)
-    fitting = df.DF(mol, df.make_auxbasis(mol))  # the set for exchange too, so that all strings share it
+    # The set for exchange too, so that all strings share it.
+    fitting = df.DF(mol, df.make_auxbasis(mol)) if job.method.is_fitted else None
+    doubts: list[str] = []
+    done = converge(_prepared(mol, job.scf, fitting), job.method.is_stable, on_doubt=doubts.append)
 
-    def prepared(xc: CheckedXC) -> Any:
-        mf = kohn_sham(mol, xc).density_fit(with_df=fitting).set(conv_tol=_TOLERANCE)
-        mf.grids.level = _GRID_LEVEL
-        return mf
-
-    done = converge(prepared(job.scf), stable=False)  # the analysis can cost ten SCF runs
-    totals = [
-        float(
-            done.e_tot
-            if xc.string == job.scf.string
-            else prepared(xc).set(grids=done.grids).energy_tot(done.make_rdm1())
-        )
-        for xc in job.strings
-    ]
+    totals = []
+    for xc in job.strings:
+        if xc.string == job.scf.string:
+            totals.append(float(done.e_tot))
+        else:
+            other = _prepared(mol, xc, fitting).set(grids=done.grids, _eri=done._eri)
+            totals.append(float(other.energy_tot(done.make_rdm1())))
     if not all(map(math.isfinite, totals)):
         raise RuntimeError("The energy is not finite.")
-    return totals
+    return Outcome(totals, doubts, [])
+
+
+def _check_settings(job: Job) -> None:
+    for xc in (job.scf, *job.strings):
+        xc.check_same_here()
+    if grid_settings() != job.method.grid:
+        raise RuntimeError(
+            "PySCF's grid has other settings in this worker than in the main process. "
+            "Put them into PySCF's configuration file, or into an initializer of the workers."
+        )
+
+
+def _prepared(mol: gto.Mole, xc: CheckedXC, fitting: df.DF | None) -> dft.KohnShamDFT:
+    mf = kohn_sham(mol, xc)
+    if fitting is not None:
+        mf = mf.density_fit(with_df=fitting)
+    mf.conv_tol = TOLERANCE
+    mf.grids.level = GRID_LEVEL
+    return mf

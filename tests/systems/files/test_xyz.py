@@ -32,6 +32,7 @@ def read(tmp_path):
         "2\n-460.1\ncl1 0 0 0 0.2 x\nh2 0 0 -125e-2 -0.2 y\n\nwritten by some program\n",
         "2\nCl 0 0 0\nH 0 0 -1.25",
         "Cl 0 0 0\nH 0 0 -1.25",
+        "2,\n0, 1\nCl 0 0 0\nH 0 0 -1.25",
         "2 atoms\n0 1\nCl 0 0 0\nH 0 0 -1.25",
         "2\n0.1 0.2 0.3 0.4\nCl 0 0 0\nH 0 0 -1.25",
     ],

@@ -216,3 +216,48 @@ def test_real_two_letter_elements_in_any_case(file, pair, length):
     atoms = read_xyz(file(f"{first} 0 0 0/{second} 0 0 {length}", ""))
     assert [symbol for symbol, _ in atoms] == pair.title().split()
     assert np.array_equal(atoms[1][1], [0, 0, length])
+
+
+@pytest.mark.parametrize(
+    ("comment", "meaning"),
+    [
+        ("charge=0, multiplicity=1, multipole_field={'Z': 0.05}, xc_grid=000099000590", "external field"),
+        ("multipole_field={'X': 0.0, 'XY': -1e-4}", "external field"),
+        ('efield="0 0 0.01"', "external field"),
+        ("Electric-Field: 0, 0, 1e-3", "external field"),
+        ('{"magnetic_field": [0, 0, 1]}', "external field"),
+        ("field=z+10", "external field"),
+        ("solvent=water", "solvent"),
+        ("PCM: T", "solvent"),
+        ("point_charges=charges.txt", "external charges"),
+        ("relativistic=zora", "relativistic"),
+        ("ghost_atoms=[1]", "ghost"),
+    ],
+)
+def test_a_change_of_the_hamiltonian_is_refused(file, comment, meaning):
+    with pytest.raises(ValueError, match=f"it states .*{meaning}.*remove those words"):
+        read_molecule(file(HYDROGEN, comment), "sto-3g")
+    with pytest.warns(UEGWarning, match=meaning):
+        assert len(read_xyz(file(HYDROGEN, comment))) == 2
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "multipole_field={'Z': 0.0}, num_basis=261",
+        'efield="0 0 0" solvent=none x2c=False',
+        "efield=0.0 0.0 0.0",
+        "solvent: gas-phase, field = 0",
+        "force_field=uff forcefield=mmff94, force field: GAFF",
+        "made by Smith and Whitfield: a test",
+    ],
+)
+def test_what_changes_no_hamiltonian_is_read(file, comment):
+    assert read_molecule(file(HYDROGEN, comment), "sto-3g").natm == 2
+
+
+def test_a_stated_core_potential(file):
+    path = file("Xe 0 0 0", "ecp=GEN")
+    with pytest.raises(ValueError, match=r"core potential \(ecp=GEN\), but 3-21g has none"):
+        read_molecule(path, "3-21g")
+    assert "but that of def2-svp is used" in with_messages(lambda: read_molecule(path, "def2-svp"))[1]

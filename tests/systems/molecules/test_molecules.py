@@ -7,12 +7,11 @@ import pytest
 from pyscf import dft, gto, scf
 
 from pyscf_ueg import UEGWarning
-from pyscf_ueg.systems.molecules import _basis, _scf
+from pyscf_ueg.systems.molecules import _basis, _scf, can_be_fitted
 from pyscf_ueg.systems.molecules._molecule import build_molecule
 
 from ...support import WATER
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*replaces the core")
 PRINTED = 1e-6
 
 
@@ -134,3 +133,29 @@ def test_kohn_sham_starts_from_the_configuration_too():
 def test_pyscf_is_told_of_a_limit_on_memory(monkeypatch):
     monkeypatch.setattr("pyscf_ueg.systems.molecules._molecule.available_megabytes", lambda: 1000)
     assert molecule("He", "sto-3g").max_memory < 1000
+
+
+def test_a_basis_that_lacks_an_element_is_told_from_one_that_does_not_exist():
+    with pytest.raises(ValueError, match="only for other elements") as caught:
+        molecule("U", "def2-tzvp")
+    for advised in str(caught.value).partition("Try ")[2].rstrip(".").split(", "):
+        assert molecule("U", advised).nao > 0
+    with pytest.raises(ValueError, match=r"for C\. Try def2-svp"):
+        molecule("C", "def2-tzvq")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("atoms", "basis", "expected"),
+    [
+        ("H 0 0 0; Br 0 0 1.4", "sto-3g", True),
+        ("H 0 0 0; I 0 0 1.6", "def2-svp", True),
+        (WATER, "cc-pvdz", True),
+        ("H 0 0 0; I 0 0 1.6", "3-21g", False),  # its set assumes a core potential from Rb on
+        ("Rb", "sto-3g", False),
+        (WATER, "lanl2dz", False),  # there is no published set
+        ("Li", "6-31g", False),
+    ],
+)
+def test_the_rule_for_density_fitting(atoms, basis, expected):
+    assert can_be_fitted(molecule(atoms, basis)) is expected

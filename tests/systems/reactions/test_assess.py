@@ -11,8 +11,7 @@ from pyscf_ueg import UEGWarning, define
 from pyscf_ueg.systems import assess
 from pyscf_ueg.systems.files._reactions import read_reactions
 from pyscf_ueg.systems.molecules import _scf
-from pyscf_ueg.systems.reactions import _species_energies
-from pyscf_ueg.systems.reactions._assess import Plan
+from pyscf_ueg.systems.reactions import Plan, _species_energies
 
 from ...support import ROOT
 
@@ -208,7 +207,8 @@ def test_doubtful_input_warns():
 )
 def test_files_as_spreadsheets_save_them(content):
     Path("a.csv").write_bytes(content)
-    assert read_reactions("a.csv") == [("a b", ((-0.5, "H2"), (1, "H")), 1150.4)]
+    (row,) = read_reactions("a.csv").rows
+    assert (row.label, row.terms, row.reference) == ("a b", ((-0.5, "H2"), (1, "H")), 1150.4)
 
 
 def test_the_runs_go_to_the_executor_and_each_set_has_its_statistics(monkeypatch):

@@ -38,4 +38,11 @@ def test_ipython_gets_the_text():
 
 
 def test_rows():
-    assert RESULT.rows()[1] == {"set": "mine", "reaction": "c", "reference": 20.0, "blyp": 22.0, "pbe": None}
+    assert RESULT.rows()[1] == {
+        "set": "mine",
+        "subset": "",
+        "reaction": "c",
+        "reference": 20.0,
+        "blyp": 22.0,
+        "pbe": None,
+    }

@@ -1,0 +1,54 @@
+"""Dispersion corrections with named parameters. They depend on the geometry alone, so they need no run or store."""
+
+import re
+from collections.abc import Sequence
+
+from pyscf import dft, gto
+
+from ...plugin import CheckedXC
+from ..molecules import dispersion_energy, kohn_sham
+
+_FORM = re.compile(r"d[34]\w*:[\w()*+-]+", re.IGNORECASE | re.ASCII)
+
+
+def corrections_for(dispersion: str | Sequence[str | None] | None, strings: Sequence[str]) -> dict[str, str]:
+    """The correction of each xc string that gets one."""
+    if dispersion is None or isinstance(dispersion, str):
+        dispersion = [dispersion]
+    names = [_checked_name(name) for name in dispersion]
+    if len(names) == 1:
+        names *= len(strings)
+    if len(names) != len(strings):
+        raise ValueError(
+            f"There are {len(names)} dispersion corrections for {len(strings)} xc strings. "
+            "Give one for all, or one for each, with none where a string needs none."
+        )
+    chosen: dict[str, str | None] = {}
+    for string, name in zip(strings, names, strict=True):
+        if chosen.setdefault(string, name) != name:
+            raise ValueError(f"{string!r} is given two dispersion corrections. Assess them in turn, with one store.")
+    return {string: name for string, name in chosen.items() if name}
+
+
+def _checked_name(name: str | None) -> str | None:
+    if name is None or (isinstance(name, str) and name.lower() == "none"):
+        return None
+    if not isinstance(name, str) or not _FORM.fullmatch(name):
+        raise ValueError(
+            "A dispersion correction is its version and the functional whose parameters it takes, "
+            f"such as d3bj:blyp, d3zero:pbe or d4:pbe0; got {name!r}."
+        )
+    return name.lower()
+
+
+def check_counted_once(mol: gto.Mole, xc: CheckedXC, correction: str) -> None:
+    if xc.is_non_local or kohn_sham(mol, xc).do_disp():
+        raise ValueError(
+            f"{xc.string!r} has a dispersion term of its own, so {correction} would count it twice. "
+            "Give one correction for each xc string, with none for this one."
+        )
+
+
+def correction_energy(mol: gto.Mole, correction: str) -> float:
+    """In hartree."""
+    return dispersion_energy(dft.KS(mol).set(disp=correction), correction)

@@ -1,0 +1,31 @@
+"""The subsets of GMTKN55, and their weights in its WTMAD-2. The data file names the sources."""
+
+import csv
+import functools
+from collections.abc import Iterable
+from importlib import resources
+from typing import NamedTuple
+
+MEAN_ENERGY = 56.84  # kcal/mol, over all subsets, as the paper prints it in its definition of WTMAD-2
+
+
+class Subset(NamedTuple):
+    reactions: int
+    mean_energy: float  # of the absolute references, in kcal/mol
+
+    @property
+    def weight(self) -> float:
+        return MEAN_ENERGY / self.mean_energy
+
+
+@functools.cache
+def subsets() -> dict[str, Subset]:
+    """By their names in lower case."""
+    lines = (resources.files(__package__) / "gmtkn55.csv").read_text(encoding="utf-8").splitlines()
+    _header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    return {name.lower(): Subset(int(reactions), float(mean)) for name, reactions, mean in rows}
+
+
+def owns(names: Iterable[str]) -> bool:
+    """Other databases share some of its names, but with other references. So every name must be its own."""
+    return all(name.lower() in subsets() for name in names)

@@ -1,0 +1,65 @@
+"""How the energy of a species is computed, and the key under which a store keeps it."""
+
+import re
+from typing import NamedTuple
+
+from pyscf import dft
+from pyscf.dft import libxc, radi
+
+from ...plugin import CheckedXC
+from ._species import digest
+
+GRID_LEVEL = 3
+TOLERANCE = 1e-8  # hartree
+
+# Release 0.2.0 had this one method. A key names only the departures from it, so that its other entries stay valid.
+_FIRST_METHOD = ("density fitting, unrestricted if open", GRID_LEVEL, TOLERANCE)
+_USUAL_GRID = ("atom-specific", "treutler_ahlrichs", "treutler_atomic_radii_adjust", "original_becke", "nwchem_prune")
+REASONS = {
+    "stable": "open shells are now checked for stability",
+    "exact": "exact integrals now take the place of density fitting",
+    "grid": "PySCF's grid has unusual settings here",
+    "vwn5": "B3LYP_WITH_VWN5 is set here, and a worker may have lacked it",
+}
+
+
+class Method(NamedTuple):
+    """For one species."""
+
+    is_fitted: bool
+    is_stable: bool  # whether it is followed down along its instabilities
+    grid: tuple[str, ...]
+
+    def departures(self, scf: CheckedXC, evaluated: CheckedXC) -> list[str]:
+        """The keys of REASONS that apply."""
+        applies = {
+            "stable": self.is_stable,
+            "exact": not self.is_fitted,
+            "grid": self.grid != _USUAL_GRID,
+            "vwn5": _follows_vwn5_switch(scf) or _follows_vwn5_switch(evaluated),
+        }
+        return [name for name in REASONS if applies[name]]
+
+    def key(self, identity: str, scf: CheckedXC, evaluated: CheckedXC) -> str:
+        """For the energy of the string `evaluated` on the density of the string `scf`."""
+        details = self.departures(scf, evaluated)
+        if "grid" in details:
+            details += self.grid
+        return first_key(identity, scf, evaluated, *details)
+
+
+def first_key(identity: str, scf: CheckedXC, evaluated: CheckedXC, *details: str) -> str:
+    """Without details it is the key of release 0.2.0."""
+    return digest(identity, _FIRST_METHOD, scf.definition, evaluated.definition, *details)
+
+
+def grid_settings() -> tuple[str, ...]:
+    """What PySCF's configuration can change about a grid of a given level, in this process."""
+    radii = "atom-specific" if getattr(radi, "ATOM_SPECIFIC_TREUTLER_GRIDS", False) else "alike"
+    steps = (dft.Grids.radi_method, dft.Grids.radii_adjust, dft.Grids.becke_scheme, dft.Grids.prune)
+    return (radii, *(getattr(step, "__name__", "none") for step in steps))
+
+
+def _follows_vwn5_switch(xc: CheckedXC) -> bool:
+    is_set = libxc.XC_CODES["B3LYP"] == "B3LYP5"
+    return is_set and bool(re.search(r"\b(b3lyp|x3lyp|b3p86)\b", xc.string, re.IGNORECASE))

@@ -1,0 +1,54 @@
+"""Gathers the warnings of a long job, so that each is said once."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..._errors import UEGWarning
+
+_MOST_NAMED = 3
+
+
+class Remark(NamedTuple):
+    text: str
+    category: type[Warning] = UEGWarning
+
+
+def a_few_of(names: Sequence[str]) -> str:
+    listed = ", ".join(names[:_MOST_NAMED])
+    if len(names) > _MOST_NAMED:
+        listed += f" and {len(names) - _MOST_NAMED} more"
+    return listed
+
+
+@contextlib.contextmanager
+def recorded() -> Iterator[list[Remark]]:
+    """Holds the warnings back. The list is filled when the block ends."""
+    remarks: list[Remark] = []
+    with warnings.catch_warnings(record=True) as caught:
+        yield remarks
+    remarks += [Remark(str(warning.message), warning.category) for warning in caught]
+
+
+class Remarks:
+    def __init__(self) -> None:
+        self._subjects: dict[Remark, list[str]] = {}
+        self._said: set[Remark] = set()
+
+    def add(self, remark: Remark, subject: str | None = None) -> None:
+        """`subject` is the file or the run that it is about."""
+        subjects = self._subjects.setdefault(remark, [])
+        if subject is not None and subject not in subjects:
+            subjects.append(subject)
+
+    def say(self) -> None:
+        """Warn of each remark that is new, with all its subjects."""
+        waiting = self._subjects
+        self._subjects = {}
+        for remark, subjects in waiting.items():
+            if subjects:
+                remark = remark._replace(text=f"{a_few_of(subjects)}: {remark.text}")
+            if remark not in self._said:
+                self._said.add(remark)
+                warnings.warn(remark.text, remark.category, stacklevel=4)

@@ -1,0 +1,183 @@
+"""The right state by the right method. Expected values are those of plain PySCF with Libxc."""
+
+import json
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+from pyscf import df, dft, gto
+from pyscf.dft import libxc, radi
+
+from pyscf_ueg import UEGWarning
+from pyscf_ueg.systems import assess
+from pyscf_ueg.systems.molecules import _scf
+
+from ...support import ROOT, VERSION
+
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.filterwarnings("ignore:.*replaces the core")]
+
+KCAL = 627.509474  # per mole, in a hartree
+CONVERGED = 1e-7  # hartree; the runs stop at changes of 1e-8
+H, H2 = "0 2 / H 0 0 0", "0 1 / H 0 0 0 / H 0 0 0.7414"
+
+
+def totals(path, xc, **options):
+    """In hartree, for a set whose rows are minus the energy of one species. Also the runs that it took."""
+    runs = []
+    options = {"basis": "3-21g", "unit": "hartree", "reference_unit": "hartree", **options}
+    result = assess(path, xc, progress=runs.append, **options)
+    assert not result.failures
+    return [-energy for reaction in result.reactions for energy in reaction.energies.values()], runs
+
+
+def plain(xc, atoms="H 0 0 0; H 0 0 0.7414", fitted=True, **settings):
+    mf = dft.KS(gto.M(atom=atoms, basis="3-21g", verbose=0), xc).set(**settings)
+    return (mf.density_fit(df.make_auxbasis(mf.mol)) if fitted else mf).kernel()
+
+
+@pytest.mark.parametrize(("basis", "bond"), [("3-21g", 69.530), ("sto-3g", 95.446), ("lanl2dz", 70.777)])
+def test_hydrogen_iodide_where_no_fitting_set_suits(write, basis, bond):
+    path = write("HI,-1,HI,1,H,1,I,78", HI="0 1 / H 0 0 0 / I 0 0 1.61", H=H, I="0 2 / I 0 0 0")
+    (reaction,) = assess(path, "pbe0", basis=basis, stability=False).reactions
+    # How the open p shell lies in the grid. A fitted H atom among the exact others would cost 0.06.
+    assert reaction.energies["pbe0"] == pytest.approx(bond, abs=0.02)
+
+
+@pytest.mark.parametrize("density", [None, "pbe"])
+def test_density_fitting_can_be_turned_off(write, density):
+    path = write("H2,-1,H2,1.16", H2=H2)
+    (exact, other), _ = totals(path, ["pbe", "pbe0"], density_fitting=False, density=density, store="a")
+    (fitted,), runs = totals(path, "pbe", density=density, store="a")
+    assert (exact, fitted) == pytest.approx((plain("pbe", fitted=False), plain("pbe")), abs=CONVERGED)
+    assert other == pytest.approx(plain("pbe0", fitted=False), abs=1e-4)  # of second order in the density
+    assert (abs(exact - fitted) > 10 * CONVERGED, len(runs)) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("species", "energy", "above"),
+    [
+        ("0 3 / B 0 0 0 / B 0 0 1.6141", -49.300158, 9.3),
+        ("0 5 / Ti 0 0 0", -849.018795, 5.6),
+    ],
+    ids=["B2", "Ti"],
+)
+def test_an_open_shell_is_followed_down(write, species, energy, above):
+    """The energies are those after one descent in plain PySCF. `above` is where the SCF stops, in kcal/mol."""
+    path = write(f"X,-1,X,{-energy}", X=species)
+    (followed,), _ = totals(path, "pbe0", basis="def2-svp")
+    (stopped,), _ = totals(path, "pbe0", basis="def2-svp", stability=False)
+    assert followed == pytest.approx(energy, abs=5e-5)  # how the open shell lies in the grid
+    assert KCAL * (stopped - followed) == pytest.approx(above, abs=0.1)
+
+
+def test_a_doubt_names_its_species_and_returns_with_the_stored_energy(write, monkeypatch):
+    path = write("Li,-1,Li,7.4", Li="0 2 / Li 0 0 0")
+    monkeypatch.setattr(_scf, "_DESCENTS", 0)
+    for expected_runs in 1, 0:
+        with pytest.warns(UEGWarning, match="Li with pbe: The SCF solution is unstable"):
+            assert len(totals(path, "pbe", store="a")[1]) == expected_runs
+
+
+def test_a_store_of_the_first_method_is_reused_unless_a_fault_can_have_touched_it(write):
+    """Release 0.2.0 wrote the file for this set. Never write it again."""
+    path = write(
+        "H2,-1,H2,1.16\nLi,-1,Li,7.4\nXe,-1,Xe,7205\nH,-1,H,0.5", H2=H2, Li="0 2 / Li 0 0 0", Xe="0 1 / Xe 0 0 0", H=H
+    )
+    stored = Path(shutil.copy(ROOT / "tests" / "data" / "energies_0.2.0_mixed.jsonl", "a")).read_text()
+    reasons = r"\(1 since open shells are now checked for stability; 1 since exact integrals now"
+    with pytest.warns(UEGWarning, match=f"a: 2 of its energies will be computed again {reasons}"):
+        (*_, xenon, _), runs = totals(path, "pbe", store="a")
+    assert runs == ["Li with pbe", "Xe with pbe"]
+    assert xenon == pytest.approx(plain("pbe", "Xe", fitted=False), abs=CONVERGED)
+    assert Path("a").read_text().startswith(stored)
+    assert totals(path, "pbe", store="a")[1] == totals(path, "pbe", store="a", stability=False, only="Li")[1] == []
+
+
+def test_no_line_of_a_store_is_dropped(write):
+    path = write("H2,-1,H2,1.16\nH,-1,H,0.5", H2=H2, H=H)
+    totals(path, "pbe", store="a")
+    whole = Path("a").read_text()
+    for kept, expected_runs in (whole[:-1], 0), (whole[:-20], 1), (whole[: whole.rindex("{") + 4], 1):
+        Path("a").write_text(kept)
+        assert [len(totals(path, "pbe", store="a")[1]) for _ in range(2)] == [expected_runs, 0]
+        assert Path("a").read_text().startswith(kept + "\n")
+
+
+@pytest.mark.skipif(not hasattr(radi, "ATOM_SPECIFIC_TREUTLER_GRIDS"), reason="this PySCF has one radial grid")
+def test_another_grid_is_another_entry(write, monkeypatch):
+    path = write("Ne,-1,Ne,128", Ne="0 1 / Ne 0 0 0")
+    totals(path, "pbe", store="a")
+    monkeypatch.setattr(radi, "ATOM_SPECIFIC_TREUTLER_GRIDS", False)
+    with pytest.warns(UEGWarning, match="grid has unusual settings"):
+        assert len(totals(path, "pbe", store="a")[1]) == 1
+    monkeypatch.setattr(dft.Grids, "prune", None)
+    with pytest.warns(UEGWarning, match="grid has unusual settings"):
+        assert len(totals(path, "pbe", store="a")[1]) == 1
+
+
+@pytest.mark.skipif(not hasattr(libxc, "register_custom_functional_"), reason="this PySCF has no custom functionals")
+@pytest.mark.filterwarnings("ignore:Attempting to register")
+@pytest.mark.parametrize("name", ["pbe", "my_pbe"])
+def test_custom_functionals_of_pyscf(write, name):
+    path = write("H2,-1,H2,1.16", H2=H2)
+    totals(path, "pbe", store="a")
+    try:
+        for kappa in 1.245, 1.0:
+            libxc.register_custom_functional_(name, "pbe", ext_params={101: [kappa, 0.2195]})
+            assert totals(path, name, store="a") == ([pytest.approx(plain(name), abs=CONVERGED)], [f"H2 with {name}"])
+            assert totals(path, name, store="a")[1] == []
+    finally:
+        libxc.unregister_custom_functional_(name)
+
+
+def test_a_basis_without_a_fitting_set_gives_no_advice_on_packages(write):
+    assert len(assess("ip", "pbe", basis="6-31g", only="Li").reactions) == 1  # a warning would be an error
+
+
+@pytest.mark.skipif(VERSION < (2, 7), reason="needs named dispersion parameters")
+class TestDispersion:
+    @pytest.fixture(autouse=True)
+    def path(self, write):
+        pytest.importorskip("pyscf.dispersion")
+        return write("Ne2,-1,Ne2,256", Ne2="0 1 / Ne 0 0 0 / Ne 0 0 3")
+
+    @pytest.mark.parametrize("correction", ["d3bj:blyp", "D4:pbe"])
+    def test_our_functional_gets_one_from_the_stored_energy(self, path, correction):
+        (bare,), _ = totals(path, "ueg_b88,ueg_lyp", store="a")
+        (corrected,), runs = totals(path, "ueg_b88,ueg_lyp", store="a", dispersion=correction)
+        expected = plain("blyp", "Ne 0 0 0; Ne 0 0 3", disp=correction.lower())
+        assert (corrected, runs) == (pytest.approx(expected, abs=CONVERGED), [])
+        assert bare - corrected > 100 * CONVERGED
+
+    def test_one_for_each_string(self, path, command):
+        line = f"assess {path} --basis 3-21g --reference-unit Eh --store a --xc blyp --xc blyp-d3bj"
+        line += " --dispersion d3bj:blyp --dispersion none"
+        result = json.loads(command(f"{line} --format json")[1])
+        added, own = result["reactions"][0]["energies"].values()
+        assert (added, result["dispersion"]) == (pytest.approx(own, abs=KCAL * CONVERGED), ["d3bj:blyp", None])
+        assert "blyp includes the dispersion correction d3bj:blyp" in command(line)[1]
+
+    @pytest.mark.parametrize(
+        ("xc", "dispersion", "message"),
+        [
+            ("blyp", "d3bj", "such as d3bj:blyp"),
+            ("blyp", "d3bj:nonsense", "Cannot use 'd3bj:nonsense'"),
+            ("blyp", "d3x:blyp", "Cannot use 'd3x:blyp'"),
+            ("blyp-d3bj", "d3bj:blyp", "count it twice"),
+            ("b97m_v", "d3bj:blyp", "count it twice"),
+            ("blyp", ["d3bj:blyp", None], "2 dispersion corrections for 1"),
+            (["blyp", "blyp"], ["d3bj:blyp", None], "two dispersion corrections"),
+        ],
+    )
+    def test_bad_input(self, path, xc, dispersion, message):
+        with pytest.raises(ValueError, match=message):
+            totals(path, xc, dispersion=dispersion)
+
+
+def test_a_warning_of_every_run_is_said_once(write):
+    path = write("H2,-1,H2,1.16\nH,-1,H,0.5", H2=H2, H=H)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        totals(path, "b88,0.01*ueg_gea")
+    assert sum("diverges in density tails" in str(x.message) for x in caught) == 1
