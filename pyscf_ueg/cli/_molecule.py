@@ -79,7 +79,7 @@ def _stated_spin(options: Namespace) -> int | None:
 
 
 def _species(file: str) -> str:
-    return Path(file.replace(".molden.input", ".molden")).stem
+    return Path(file.removesuffix(".gz").replace(".molden.input", ".molden")).stem
 
 
 def _write_data(options: Namespace, source: _Source, energies: _Energies) -> None:
@@ -131,8 +131,6 @@ def _from_wavefunction(options: Namespace, spin: int | None) -> _Source:
     if given:
         listed = " and ".join(given)
         raise ValueError(f"{listed} cannot apply to a wavefunction file, which has its own density. Use an XYZ file.")
-    found = read_wavefunction(options.file, density=options.density, charge=options.charge)
+    found = read_wavefunction(options.file, density=options.density, charge=options.charge, spin=spin)
     unpaired = round(abs(found.electrons[0] - found.electrons[1]))
-    if spin not in (None, unpaired):
-        raise ValueError(f"{options.file} has spin {unpaired} (multiplicity {unpaired + 1}), which no flag can change.")
     return _Source(found.density, None, found.charge, unpaired, found.mol.nao, lambda: (found, found.total_energy))

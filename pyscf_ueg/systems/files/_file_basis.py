@@ -1,6 +1,6 @@
-"""Turns IOData's basis set into PySCF's."""
+"""Turns the basis set of a wavefunction file into PySCF's."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from pyscf import gto
@@ -9,67 +9,144 @@ from scipy import sparse
 from scipy.special import gamma
 
 MAX_FUNCTIONS = 10_000  # a density matrix of 800 MB
+LETTERS = "spdfghik"  # for the angular momenta 0 to 7
+_EXPONENTS = (1e-12, 1e15)  # far beyond those of any basis set; outside, normalising can overflow
+
+# Cartesian functions are named by their factors, such as "xxy". Gaussian and Molden order d and f shells so.
+_LOW_CARTESIANS = ("", "x y z", "xx yy zz xy xz yz", "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz")
+_MOLDEN_G = "xxxx yyyy zzzz xxxy xxxz xyyy yyyz xzzz yzzz xxyy xxzz yyzz xxyz xyyz xyzz"
 
 
-def basis_of(data: Any) -> tuple[Any, Any]:
-    """A molecule with the centres and shells of the file, and the matrix that takes its coefficients there."""
-    from iodata.convert import convert_conventions, convert_to_segmented
-
-    basis = convert_to_segmented(data.obasis)
-    if basis.nbasis > MAX_FUNCTIONS:
-        raise ValueError(f"{basis.nbasis:,} basis functions are more than the limit of {MAX_FUNCTIONS:,}")
-    shells = basis.shells
-    numbers = [data.atcoords, *(x for shell in shells for x in (shell.exponents, shell.coeffs))]
-    if not all(np.isfinite(x).all() for x in numbers) or min(shell.exponents.min() for shell in shells) <= 0:
-        raise ValueError("the geometry and the basis set must be finite, and the exponents positive")
-    if not all(0 <= shell.icenter < data.natom for shell in shells):
-        raise ValueError(f"a shell lies on none of the {data.natom} atoms")
-    order = sorted(range(len(shells)), key=lambda k: (shells[k].icenter, shells[k].angmoms[0]))  # PySCF's
-    mol = _molecule(data, [shells[k] for k in order])
-
-    blocks = [sparse.csr_matrix(_block(shells[k], mol.cart)) for k in order]
-    starts = np.cumsum([0, *(shell.nbasis for shell in shells)])
-    columns = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in order])
-    permutation, signs = convert_conventions(basis, _conventions(max(shell.angmoms[0] for shell in shells)))
-    pick = sparse.csr_matrix((signs[columns], (np.arange(len(columns)), permutation[columns])))
-    return mol, sparse.block_diag(blocks, format="csr") @ pick
+class Nuclei(NamedTuple):
+    atomic_numbers: np.ndarray
+    charges: np.ndarray  # zero for a ghost, and less than the atomic number if the file states a core potential
+    positions: np.ndarray  # in bohr
 
 
-def _molecule(data: Any, shells: list[Any]) -> Any:
-    """A ghost counts as an atom, so that it gets a grid. A centre without functions needs none."""
-    labels = {shell.icenter: f"{ELEMENTS[data.atnums[shell.icenter]]}{shell.icenter}" for shell in shells}
-    basis: dict[str, list[Any]] = {label: [] for label in labels.values()}
+class Shell(NamedTuple):
+    """A contraction of normalised primitives. The contraction itself may have any norm."""
+
+    centre: int
+    ell: int
+    exponents: np.ndarray
+    coefficients: np.ndarray
+    functions: list[int] | list[str]  # in the file's order: m for pure functions, or names for Cartesian ones
+
+    @property
+    def pure(self) -> bool:
+        return isinstance(self.functions[0], int)
+
+    def norm(self) -> float:
+        geometric_means = np.sqrt(np.outer(self.exponents, self.exponents))
+        overlaps = (2 * geometric_means / np.add.outer(self.exponents, self.exponents)) ** (self.ell + 1.5)
+        return float(np.sqrt(abs(self.coefficients @ overlaps @ self.coefficients)))
+
+
+def _check_momentum(ell: int) -> None:
+    if not 0 <= ell < len(LETTERS):
+        raise ValueError(f"it has a shell of angular momentum {ell}, and 0 to {len(LETTERS) - 1} can be read")
+
+
+def pyscf_functions(ell: int, pure: bool) -> list[int] | list[str]:
+    _check_momentum(ell)
+    if not pure:
+        return alphabetical_cartesians(ell)
+    return [1, -1, 0] if ell == 1 else list(range(-ell, ell + 1))
+
+
+def gaussian_functions(ell: int, pure: bool) -> list[int] | list[str]:
+    _check_momentum(ell)
+    if pure:
+        return sorted(range(-ell, ell + 1), key=lambda m: (abs(m), -m))  # 0, 1, -1, 2, -2, ...
+    if ell < len(_LOW_CARTESIANS):
+        return _LOW_CARTESIANS[ell].split(" ")
+    return alphabetical_cartesians(ell)[::-1]
+
+
+def molden_functions(ell: int, pure: bool) -> list[int] | list[str]:
+    if ell == 4 and not pure:
+        return _MOLDEN_G.split()
+    return gaussian_functions(ell, pure and ell > 1)
+
+
+def alphabetical_cartesians(ell: int) -> list[str]:
+    names = []
+    for x in range(ell, -1, -1):
+        for y in range(ell - x, -1, -1):
+            z = ell - x - y
+            names.append("x" * x + "y" * y + "z" * z)
+    return names
+
+
+def powers_of(name: str) -> np.ndarray:
+    return np.array([name.count(axis) for axis in "xyz"])
+
+
+def norm_in_pyscf(name: str) -> float:
+    """That of a Cartesian function. From d on, PySCF normalises only the radial part."""
+    if len(name) < 2:
+        return 1.0
+    over_the_sphere = 2 * gamma(powers_of(name) + 0.5).prod() / gamma(len(name) + 1.5)
+    return float(np.sqrt(over_the_sphere))
+
+
+def function_count(shells: list[Shell]) -> int:
+    count = sum(len(shell.functions) for shell in shells)
+    if count > MAX_FUNCTIONS:
+        raise ValueError(f"{count:,} basis functions are more than the limit of {MAX_FUNCTIONS:,}")
+    return count
+
+
+def check_basis(nuclei: Nuclei, shells: list[Shell]) -> None:
+    if not function_count(shells):
+        raise ValueError("it has no basis functions")
+    if not all(0 <= atomic_number < len(ELEMENTS) for atomic_number in nuclei.atomic_numbers):
+        raise ValueError(f"its atomic numbers must lie between 0 and {len(ELEMENTS) - 1}")
+    smallest, largest = _EXPONENTS
     for shell in shells:
-        primitives = np.column_stack([shell.exponents, shell.coeffs]).tolist()
-        basis[labels[shell.icenter]].append([int(shell.angmoms[0]), *primitives])
-    cart = any(shell.kinds[0] == "c" and shell.angmoms[0] > 1 for shell in shells)
-    atoms = [(label, data.atcoords[centre]) for centre, label in labels.items()]
+        if not 0 <= shell.centre < len(nuclei.charges):
+            raise ValueError(f"a shell lies on none of the {len(nuclei.charges)} atoms")
+        if not np.all((shell.exponents > smallest) & (shell.exponents < largest)):
+            raise ValueError(f"a basis set needs its exponents positive, from {smallest:g} to {largest:g}")
+        if not 0 < shell.norm() < np.inf:
+            raise ValueError(f"a shell on atom {shell.centre + 1} has no usable contraction coefficients")
+
+
+def centres_of(shells: list[Shell]) -> list[int]:
+    """The file's centre for each atom of the molecule that `basis_of` builds. One without functions needs no grid."""
+    return sorted({shell.centre for shell in shells})
+
+
+def basis_of(nuclei: Nuclei, shells: list[Shell]) -> tuple[gto.Mole, sparse.csr_matrix]:
+    """A molecule with the centres and shells of the file, and the matrix that takes its coefficients there."""
+    order = sorted(range(len(shells)), key=lambda k: (shells[k].centre, shells[k].ell))  # PySCF's
+    mol = _molecule(nuclei, [shells[k] for k in order])
+    blocks = [sparse.csr_matrix(_block(shells[k], mol.cart)) for k in order]
+    starts = np.cumsum([0, *(len(shell.functions) for shell in shells)])
+    columns_in_file = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in order])
+    return mol, sparse.block_diag(blocks, format="csr")[:, np.argsort(columns_in_file)]
+
+
+def _molecule(nuclei: Nuclei, shells: list[Shell]) -> gto.Mole:
+    """A ghost counts as an atom, so that it gets a grid."""
+    labels = {centre: f"{ELEMENTS[nuclei.atomic_numbers[centre]]}{centre}" for centre in centres_of(shells)}
+    basis: dict[str, list[list]] = {label: [] for label in labels.values()}
+    for shell in shells:
+        primitives = np.column_stack([shell.exponents, shell.coefficients]).tolist()
+        basis[labels[shell.centre]].append([shell.ell, *primitives])
+    cart = any(shell.ell > 1 and not shell.pure for shell in shells)
+    atoms = [(label, nuclei.positions[centre]) for centre, label in labels.items()]
     return gto.M(atom=atoms, basis=basis, unit="bohr", cart=cart, spin=None, verbose=0, parse_arg=False)
 
 
-def _powers(ell: int) -> list[tuple[int, int, int]]:
-    return [(x, y, ell - x - y) for x in range(ell, -1, -1) for y in range(ell - x, -1, -1)]
-
-
-def _conventions(highest: int) -> dict[tuple[int, str], list[str]]:
-    """PySCF's order within a shell, in IOData's words."""
-    found = {}
-    for ell in range(highest + 1):
-        found[ell, "c"] = ["x" * x + "y" * y + "z" * z or "1" for x, y, z in _powers(ell)]
-        found[ell, "p"] = [f"s{-m}" if m < 0 else f"c{m}" for m in range(-ell, ell + 1)]
-    return found
-
-
-def _block(shell: Any, cart: bool) -> np.ndarray:
-    """IOData normalises each primitive. PySCF normalises the contraction, and of a Cartesian shell only its radius."""
-    ell = int(shell.angmoms[0])
-    exponents = shell.exponents
-    coefficients = shell.coeffs[:, 0]
-    overlaps = (2 * np.sqrt(np.outer(exponents, exponents)) / np.add.outer(exponents, exponents)) ** (ell + 1.5)
-    norm = np.sqrt(coefficients @ overlaps @ coefficients)
-    if not cart or ell < 2:
-        return norm * np.eye(shell.nbasis)
-    if shell.kinds[0] == "p":
-        return norm * gto.cart2sph(ell, normalized="sp")
-    halves = np.array(_powers(ell)) + 0.5
-    return norm * np.diag((2 * gamma(halves).prod(axis=1) / gamma(ell + 1.5)) ** -0.5)  # integrals over the sphere
+def _block(shell: Shell, cart: bool) -> np.ndarray:
+    """The shell's functions as columns, in terms of PySCF's, whose contractions are normalised."""
+    names = pyscf_functions(shell.ell, shell.pure)
+    if not shell.pure:
+        block = np.diag([1 / norm_in_pyscf(str(name)) for name in names])
+    elif cart:
+        block = gto.cart2sph(shell.ell, normalized="sp")
+    else:
+        block = np.eye(len(names))
+    column_of = {name: column for column, name in enumerate(names)}
+    return shell.norm() * block[:, [column_of[name] for name in shell.functions]]

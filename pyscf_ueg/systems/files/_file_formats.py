@@ -1,82 +1,120 @@
-"""Loads a Molden, fchk or wfx file with IOData, and reads what the file states and IOData leaves out."""
+"""Tells the format of a wavefunction file by its content, and hands the file to that format's reader."""
 
 import os
 import re
-import tempfile
-import warnings
-from pathlib import Path
-from typing import Any, NamedTuple
 
-from ..._errors import UEGWarning
-from ._text import number, read_lines
+from ._checkpoint import read_checkpoint
+from ._contents import Contents
+from ._fchk import read_fchk
+from ._mkl import read_mkl
+from ._molden import read_molden
+from ._mwfn import read_mwfn
+from ._text import as_text, is_number, read_unpacked
+from ._wfn import COUNTS, read_wfn
+from ._wfx import read_wfx
 
 MAX_BYTES = 200_000_000
-ENDINGS = {".molden": "molden", "molden.input": "molden", ".fchk": "fchk", ".fch": "fchk", ".wfx": "wfx"}
-_FCHK_ARRAY = re.compile(r"(.{43})[IR] +N= *(\d+) *")
-_FCHK_DENSITY = re.compile(r"Total (.+) Density +R +N=")
-_WFX_COUNT = re.compile(r"<Number of (Alpha|Beta) Electrons>\s+(\S+)")
+_HEAD_BYTES = 10_000
+_HDF5_MARK = b"\x89HDF\r\n\x1a\n"
+_OTHER_PACKINGS = (b"PK\x03\x04", b"BZh9", b"\xfd7zXZ\x00", b"\x28\xb5\x2f\xfd")  # zip, bzip2, xz and zstd
+_FORMATS = "Molden, fchk, wfn, wfx, mkl, mwfn and PySCF's checkpoint"
 
-
-class Loaded(NamedTuple):
-    data: Any  # an IOData
-    format: str
-    methods: list[str]  # those of the density matrices that it stores
-    electrons: tuple[float, float] | None  # of each spin, if it says
+_READERS = {
+    "molden": read_molden,
+    "fchk": read_fchk,
+    "wfx": read_wfx,
+    "wfn": read_wfn,
+    "mkl": read_mkl,
+    "mwfn": read_mwfn,
+}
+_MARKS = {
+    "molden": re.compile(r"^[ \t]*\[(molden format|gto)\]", re.MULTILINE | re.IGNORECASE),
+    "fchk": re.compile(r"^[ \t]*Number of (atoms|alpha electrons)[ \t]+I[ \t]+\d", re.MULTILINE),
+    "wfx": re.compile(r"<\s*Number\s+of\s+Nuclei\s*>", re.IGNORECASE),
+    "wfn": COUNTS,
+    "mkl": re.compile(r"^[ \t]*\$(MKL|COEFF_ALPHA)\b", re.MULTILINE | re.IGNORECASE),
+    "mwfn": re.compile(r"^[ \t]*Wfntype[ \t]*=", re.MULTILINE),
+}
+# A name counts only where the content says nothing, so that a damaged file gets the error of its own format.
+_ENDINGS = {f".{kind}": kind for kind in _READERS} | {
+    "molden.input": "molden",
+    ".fch": "fchk",
+    ".chk": "checkpoint",
+    ".gbw": "gbw",
+}
+_REFUSALS = {
+    "xyz": "it is an XYZ file, which has a geometry but no density",
+    "cube": f"it is a cube file, whose grid is too coarse for an energy. The formats that can be read are {_FORMATS}",
+    "checkpoint": "it is no checkpoint file of PySCF. One of Gaussian must be converted with formchk first",
+    "packed": "it is packed in another way than with gzip. Unpack it first",
+    "gbw": "ORCA's gbw files must be converted first, with orca_2mkl NAME -molden",
+}
 
 
 def format_of(path: str | os.PathLike[str]) -> str | None:
-    name = os.fspath(path).lower()
-    return next((kind for ending, kind in ENDINGS.items() if name.endswith(ending)), None)
+    """The format of a file that `load` should read or refuse, or None if it may be an XYZ file."""
+    if not os.path.isfile(path):  # a pipe can be read only once
+        return _by_name(path)
+    try:
+        kind = _by_content(read_unpacked(path, _HEAD_BYTES)) or _by_name(path)
+        if kind is None:  # the orbitals may stand far down in a program's output
+            kind = _by_content(read_unpacked(path, MAX_BYTES))
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}.") from error
+    return None if kind == "xyz" else kind
 
 
-def load(path: str | os.PathLike[str]) -> Loaded:
-    kind = format_of(path)
-    if kind is None:
-        raise ValueError(f"the name of a wavefunction file must end in {', '.join(ENDINGS)}")
-    lines = read_lines(path, MAX_BYTES)
-    if kind == "fchk":
-        _check_last_array(lines)
-    text = "\n".join(lines).rstrip() + "\n"
+def load(path: str | os.PathLike[str]) -> Contents:
+    data = read_unpacked(path, MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"larger than the limit of {MAX_BYTES:,} bytes")
+    if data.startswith(_HDF5_MARK):
+        return read_checkpoint(data, MAX_BYTES)
+    text = as_text(data)
     if text.isspace():
         raise ValueError("the file is empty")
-    methods = _FCHK_DENSITY.findall(text) if kind == "fchk" else []
-    data = _parsed(text, kind, os.fspath(path))
-    counts = dict(_WFX_COUNT.findall(text)) if kind == "wfx" else {}
-    if kind == "fchk":
-        return Loaded(data, kind, methods, (data.mo.occsa.sum(), data.mo.occsb.sum()))
-    return Loaded(data, kind, methods, (number(counts["Alpha"]), number(counts["Beta"])) if len(counts) == 2 else None)
+    kind = _by_content(data[:_HEAD_BYTES]) or _by_content(data) or _by_name(path)
+    if kind is None:
+        raise ValueError(f"its content is in none of the formats that can be read: {_FORMATS}")
+    if kind in _REFUSALS:
+        raise ValueError(_REFUSALS[kind])
+    return _READERS[kind](text)
 
 
-def _parsed(text: str, kind: str, name: str) -> Any:
-    try:
-        import iodata
-    except ModuleNotFoundError as error:
-        raise ImportError(
-            f"Reading {name} needs the extra 'files', which is IOData (GPL-licensed): pip install qc-iodata ({error})."
-        ) from error
-    # IOData takes only a path, and reads it in the locale's encoding.
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as repairs:
-        warnings.simplefilter("always")
-        copy = Path(folder, "file")
-        copy.write_text(text, encoding="ascii", errors="replace")
-        try:
-            data = iodata.load_one(str(copy), fmt=kind)
-        except iodata.utils.LoadError as error:
-            cause = "" if error.__cause__ is None else f" {error.__cause__!r}"
-            raise ValueError(
-                f"cut short, or no valid {kind} file. At line {error.lineno}, IOData says: {error.args[0]}{cause}"
-            ) from error
-    for repair in repairs:
-        warnings.warn(f"{name}: {str(repair.message).removesuffix(f' ({copy})')}", UEGWarning, stacklevel=4)
-    return data
+def _by_name(path: str | os.PathLike[str]) -> str | None:
+    name = os.fspath(path).lower().removesuffix(".gz")
+    for ending, kind in _ENDINGS.items():
+        if name.endswith(ending):
+            return kind
+    return None
 
 
-def _check_last_array(lines: list[str]) -> None:
-    """IOData would drop an unfinished array in silence, and with it a correlated density or the second spin."""
-    values = 0
-    for line in reversed(lines):
-        if header := _FCHK_ARRAY.fullmatch(line):
-            if values < int(header[2]):
-                raise ValueError(f"cut short: '{header[1].strip()}' has {values} of its {header[2]} values")
-            return
-        values += len(line.split())
+def _by_content(data: bytes) -> str | None:
+    if data.startswith(_HDF5_MARK):
+        return "checkpoint"
+    if data.startswith(_OTHER_PACKINGS):
+        return "packed"
+    text = as_text(data)
+    rows = [line.split() for line in text[:_HEAD_BYTES].splitlines()]
+    if _is_xyz(rows):
+        return "xyz"
+    for kind, mark in _MARKS.items():
+        if mark.search(text):
+            return kind
+    return "cube" if _is_cube(rows) else None
+
+
+def _is_xyz(rows: list[list[str]]) -> bool:
+    """A count, a comment that may say anything, and an atom."""
+    if len(rows) < 3 or len(rows[0]) != 1 or len(rows[2]) < 4:
+        return False
+    return rows[0][0].isdecimal() and rows[2][0][0].isalpha() and all(map(is_number, rows[2][1:4]))
+
+
+def _is_cube(rows: list[list[str]]) -> bool:
+    """Two comments, the count of atoms with the origin, three axes, and an atom with its charge."""
+    table = rows[2:7]
+    if [len(row) for row in table] not in ([4, 4, 4, 4, 5], [5, 4, 4, 4, 5]):
+        return False
+    counts_are_whole = all(row[0].removeprefix("-").isdecimal() for row in table)
+    return counts_are_whole and all(all(map(is_number, row)) for row in table)

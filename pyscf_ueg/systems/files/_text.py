@@ -1,8 +1,10 @@
-"""Reads a user's text file, however it was saved."""
+"""Reads a user's file, however it was saved."""
 
 import codecs
+import gzip
 import os
 import re
+import zlib
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK = b"\x1f\x8b"
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(([ed]|\*\^)[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
@@ -19,6 +22,22 @@ def read_lines(path: str | os.PathLike[str], limit: int) -> list[str]:
     if len(data) > limit:
         raise ValueError(f"larger than the limit of {limit:,} bytes")
     return re.split(r"\r{0,2}\n|\r", _decode(data))
+
+
+def read_unpacked(path: str | os.PathLike[str], size: int) -> bytes:
+    """The first `size` bytes of a file, counted after unpacking if it is gzipped."""
+    with open(path, "rb") as file:
+        if not file.peek().startswith(_GZIP_MARK):
+            return file.read(size)
+        try:
+            return gzip.GzipFile(fileobj=file).read(size)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise ValueError("its gzip packing is cut short or damaged") from error
+
+
+def as_text(data: bytes) -> str:
+    """Decoded, with a plain newline at the end of every line."""
+    return re.sub(r"\r{1,2}\n|\r", "\n", _decode(data)).replace("\N{NO-BREAK SPACE}", " ") + "\n"
 
 
 def _decode(data: bytes) -> str:

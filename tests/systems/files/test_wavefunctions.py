@@ -101,13 +101,18 @@ def test_every_shell_against_iodatas_overlap(kinds, program):
     shells = [Shell(1, [0, 1], ["c", "c"], [1.1, 0.3], rng.normal(size=(2, 2)))]
     for ell, kind in zip((4, 2, 3, 2), kinds, strict=True):
         shells.append(Shell(ell % 2, [ell], [kind], [0.4, 0.9], rng.normal(size=(2, 1))))
-    conventions = dict(getattr(iodata.formats, program).CONVENTIONS)
-    conventions[3, "p"] = [f"-{x}" if "3" in x else x for x in conventions[3, "p"]]  # as in ORCA
-    basis = MolecularBasis(shells, conventions, "L2")
-    data = iodata.IOData(atnums=[8, 0, 1], atcoords=rng.normal(size=(3, 3)), obasis=basis)
-    mol, to_pyscf = _file_basis.basis_of(data)
+    basis = MolecularBasis(shells, getattr(iodata.formats, program).CONVENTIONS, "L2")
+    positions = rng.normal(size=(3, 3))
+    functions = _file_basis.molden_functions if program == "molden" else _file_basis.gaussian_functions
+    in_our_words = [
+        _file_basis.Shell(shell.icenter, int(ell), shell.exponents, coefficients, functions(int(ell), kind == "p"))
+        for shell in shells
+        for ell, kind, coefficients in zip(shell.angmoms, shell.kinds, shell.coeffs.T, strict=True)
+    ]
+    atomic_numbers = np.array([8, 0, 1])
+    mol, to_pyscf = _file_basis.basis_of(_file_basis.Nuclei(atomic_numbers, atomic_numbers, positions), in_our_words)
     ours = to_pyscf.T @ mol.intor("int1e_ovlp") @ to_pyscf
-    assert ours == pytest.approx(compute_overlap(basis, data.atcoords), abs=1e-12)  # rounding
+    assert ours == pytest.approx(compute_overlap(basis, positions), abs=1e-12)  # rounding
 
 
 def test_a_core_potential_and_a_ghost(tmp_path):
@@ -165,6 +170,7 @@ def test_natural_orbitals(tmp_path):
         ("Beta Orbital Energies", 0, "no beta orbitals"),
         ("Beta MO coefficients", 200, "'Beta MO coefficients' has 9 of its 169 values"),
         ("Total CC Density", 200, "'Total CC Density' has 9 of"),
+        ("Total CC Density", 10, "it ends in the line 'Total CC D'"),
         ("Spin CC Density", 0, "CC density cannot be read for each spin"),
         ("Shell types", 0, "cut short, or no valid fchk file"),
     ],
@@ -205,7 +211,7 @@ def test_a_stated_charge_confirms_a_cation_without_empty_orbitals(tmp_path):
     ("name", "old", "new", "words"),
     [
         ("job.wfx", r"(<Number of Beta Electrons>\s+)4", r"\g<1>3", r"holds 5 \+ 4 electrons, and should hold 5 \+ 3"),
-        ("job.fchk", r"(Contraction coefficients.*\n *)\S+", r"\g<1>0.5", r"should hold 5 \+ 4"),
+        ("job.fchk", r"(Contraction coefficients.*\n *)\S+", r"\g<1>0.5", "not orthonormal"),
         ("job.fchk", r"(Primitive exponents.*\n *)\S+", r"\1-1.0", "exponents positive"),
         ("job.fchk", r"(Shell to atom map.*\n *)\S+", r"\g<1>0", "none of the 3 atoms"),
         ("job.molden", r"Occup= *1", "Occup= 2", "occupations run from 0 to 2"),
@@ -222,7 +228,7 @@ def test_encodings_repairs_and_limits(cation, tmp_path, monkeypatch):
     path = written(cation, tmp_path / "job.molden")
     text = re.sub(r"(?m)^( s +1 .*\n *\S+ +)1\b", r"\g<1>2", path.read_text())  # contractions of norm 2
     path.write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
-    with pytest.warns(UEGWarning, match="job.molden: Corrected for unnormalized contractions in Molden/MKL file.$"):
+    with pytest.warns(UEGWarning, match="job.molden: its basis set was read with every contraction normalised"):
         assert_same(path, cation)
     monkeypatch.setattr(_file_basis, "MAX_FUNCTIONS", 12)
     with pytest.raises(ValueError, match="13 basis functions are more than the limit of 12"):
@@ -237,7 +243,7 @@ def test_arguments_that_cannot_apply(cation, tmp_path):
         (path, {"density": ""}, "Valid choices: correlated, scf"),
         (path, {"density": "correlated"}, "no correlated density"),
         (cation, {"density": "scf"}, "needs the path"),
-        ("job.chk", {}, "must end in .molden"),
+        (__file__, {}, "in none of the formats"),
     ]:
         with pytest.raises(ValueError, match=words):
             correlation_energy(obj, NAMES, **options)
@@ -278,4 +284,4 @@ def test_the_commands_refusals(command, cation, tmp_path, monkeypatch):
     refused("cut.wfx", "cut short")
     refused("big.fchk", "limit of 200,000,000 bytes")
     monkeypatch.setitem(sys.modules, "iodata", None)
-    refused("job.molden", "needs the extra 'files'")
+    assert command("molecule job.molden --functionals pw")[0] == 0

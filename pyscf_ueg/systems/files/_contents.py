@@ -1,0 +1,69 @@
+"""What the reader of each format returns: the statements of a wavefunction file, not yet checked or interpreted."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from pyscf.data.elements import ELEMENTS
+
+from ._conventions import STANDARD, Convention
+from ._file_basis import Nuclei, Shell
+
+PERIODIC = "it describes a periodic cell, and only molecules can be read"
+_ATOMIC_NUMBERS = {symbol.lower(): atomic_number for atomic_number, symbol in enumerate(ELEMENTS)}
+
+
+class Orbitals(NamedTuple):
+    coefficients: np.ndarray  # (functions, orbitals)
+    occupations: np.ndarray
+
+    def matrix(self) -> np.ndarray:
+        """Their density matrix."""
+        return (self.coefficients * self.occupations) @ self.coefficients.T
+
+    def select(self, which: np.ndarray | slice) -> "Orbitals":
+        return Orbitals(self.coefficients[:, which], self.occupations[which])
+
+
+class StoredDensity(NamedTuple):
+    total: np.ndarray
+    spin: np.ndarray | None  # up minus down
+    energy: float | None = None  # if the file has one for this density alone
+    unpaired: int | None = None  # 2S, likewise
+    orbitals: np.ndarray | None = None  # likewise the coefficients of its orbitals, unrounded
+
+
+@dataclass
+class Contents:
+    """Coefficients and matrices refer to the functions of `shells`. None stands for what the file does not state."""
+
+    nuclei: Nuclei
+    shells: list[Shell]
+    orbitals: list[Orbitals]  # one set for both spins, or a set for each
+    conventions: tuple[Convention, ...] = (STANDARD,)  # those in which programs write this format
+    last_digit: float = 0.0  # the value of the last decimal, in a format that may have few
+    stored: dict[str, StoredDensity] = field(default_factory=dict)  # by the name of the method
+    has_occupations: bool = True  # False if the orbitals serve as a check only
+    may_lack_orbitals: bool = False  # True if the format neither counts its orbitals nor marks its end
+    electrons: tuple[float, float] | None = None
+    spin: int | None = None  # 2S, in a file that does not count its electrons
+    charge: int | None = None
+    energy: float | None = None
+    notes: list[str] = field(default_factory=list)  # what was assumed; each becomes a warning
+
+
+def atomic_number(label: str, charge: float) -> int:
+    """That of a label such as Li1, CL or GHOST-He. The nuclear charge stands in if the label names no fitting one."""
+    letters = re.match(r"(?:ghost[-_]?|x[-_])?([a-z]*)", label.lower())
+    named = _ATOMIC_NUMBERS.get(letters[1], 0) if letters else 0
+    return max(named, round(charge))
+
+
+def by_spin(orbitals: Orbitals, is_alpha: np.ndarray, is_beta: np.ndarray) -> list[Orbitals]:
+    """One set or two, from orbitals that are each marked as alpha, as beta, or as neither if they hold both spins."""
+    if not is_beta.any():
+        return [orbitals]
+    shares = np.where(is_alpha | is_beta, 1, 0.5)
+    for_one_spin = Orbitals(orbitals.coefficients, shares * orbitals.occupations)
+    return [for_one_spin.select(~is_beta), for_one_spin.select(~is_alpha)]
