@@ -1,5 +1,6 @@
 """Checks on the arguments of the public functions, and the form of their results."""
 
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -53,6 +54,12 @@ def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | int | np.bool_ | np.integer | None):
         raise ValueError(f"{name} must be True or False; got {value!r}.")
     return bool(value)
+
+
+def whole_number(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
+        raise ValueError(f"{name} must be a whole number; got {value!r}.")
+    return int(float(value))
 
 
 def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:

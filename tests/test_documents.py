@@ -18,7 +18,6 @@ NEEDS = {
     "matplotlib": ("matplotlib", "--plot"),
     "geometric": ("geometric_solver",),
     "eminus": ("eminus",),
-    "iodata": ("read_wavefunction", ".molden"),
 }
 
 

@@ -19,6 +19,7 @@ LAYERS = [
     "pylibxc",
     "plugin",
     "radial",
+    "systems.files.wavefunctions",
     "systems.files",
     "systems.molecules",
     "systems.densities",

@@ -11,7 +11,7 @@ from .support import ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 ALWAYS = {"fast", "plot", "dispersion"}
-FOR_TESTS = {"test", "programs", "files"}
+FOR_TESTS = {"test", "programs"}
 
 
 @pytest.fixture
@@ -52,11 +52,11 @@ def test_the_extras_depend_on_the_program_alone(run, line, further):
 
 def test_extras_on_request(run):
     run("python script.py")
-    done, installed = run("--with files,lint python script.py")
-    assert (done.stdout, installed) == ("python script.py\n", ALWAYS | {"files", "lint"})
+    done, installed = run("--with programs,lint python script.py")
+    assert (done.stdout, installed) == ("python script.py\n", ALWAYS | {"programs", "lint"})
 
 
-@pytest.mark.parametrize("line", ["", "--help", "--with", "--with files", "--with flies python"])
+@pytest.mark.parametrize("line", ["", "--help", "--with", "--with lint", "--with flies python"])
 def test_bad_use_shows_the_sets(run, line):
     done, installed = run(line)
     assert (done.returncode, installed) == (2, set())

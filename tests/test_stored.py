@@ -76,7 +76,6 @@ def test_results_of_systems(monkeypatch, registered):
 
 
 def test_a_wavefunction(tmp_path):
-    pytest.importorskip("iodata")
     fresh = stored_results.of_files(tmp_path)
     stored = opened(fresh)
     assert_same(*(systems.correlation_energy(found["Wavefunction"], "pbe") for found in (stored, fresh)))

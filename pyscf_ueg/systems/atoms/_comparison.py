@@ -42,10 +42,12 @@ class Comparison:
         if not _comparable(results):
             return {}
         errors = {label: Errors.of(own) for label, own in self._errors(results).items()}
-        return {
-            statistic: {label: getattr(errors[label], field) if label in errors else None for label in self.kinds}
-            for statistic, field in _STATISTICS.items()
-        }
+        statistics: dict[str, dict[str, float | None]] = {}
+        for statistic, field in _STATISTICS.items():
+            statistics[statistic] = dict.fromkeys(self.kinds)
+            for label, own in errors.items():
+                statistics[statistic][label] = getattr(own, field)
+        return statistics
 
     def table(self, results: Sequence[AtomResult], unit: Unit) -> Table:
         """Of the atoms that have not failed."""

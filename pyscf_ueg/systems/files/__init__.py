@@ -1,11 +1,10 @@
 """Reads the files that users hand us: XYZ geometries, wavefunctions and sets of reactions."""
 
-from ._file_formats import format_of
 from ._reactions import GeometryFolder, ReactionFile, ReactionRow, read_reactions
-from ._wavefunction import Wavefunction, read_wavefunction, spin_matrices
 from ._xyz import Atom, Geometry, read_geometry, read_xyz, remark
 from ._xyz_hamiltonian import POTENTIAL
 from ._xyz_state import MULTIPLICITIES, State
+from .wavefunctions import Wavefunction, format_of, read_wavefunction, spin_matrices
 
 __all__ = [
     "MULTIPLICITIES",

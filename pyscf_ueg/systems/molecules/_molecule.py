@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 import warnings
 from collections.abc import Iterable, Sequence
 
 from pyscf import gto
 
+from ..._arguments import whole_number
 from ..._errors import UEGWarning
 from ...radial import HEAVIEST, Species
 from ..files import POTENTIAL, Atom, Geometry, State, read_geometry, remark
@@ -63,9 +63,9 @@ def read_molecule(
     """
     given = {}
     if charge is not None:
-        given["charge"] = _whole_number("charge", charge)
+        given["charge"] = whole_number("charge", charge)
     if spin is not None:
-        given["spin"] = _whole_number("spin", spin)
+        given["spin"] = whole_number("spin", spin)
     mol = molecule_of(path, read_geometry(path, length_unit), basis, given)
     if message := potential_remark(basis, [mol]):
         warnings.warn(message, UEGWarning, stacklevel=2)
@@ -78,12 +78,6 @@ def potential_remark(basis: str, molecules: Iterable[gto.Mole]) -> str | None:
     if not symbols:
         return None
     return f"{basis} replaces the core of {', '.join(symbols)} by a potential; energies are for the other electrons."
-
-
-def _whole_number(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
-        raise ValueError(f"The {name} must be a whole number; got {value!r}.")
-    return int(float(value))
 
 
 def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, given: dict[str, int]) -> gto.Mole:

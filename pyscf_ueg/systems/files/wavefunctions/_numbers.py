@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ._text import is_number, number
+from .._text import is_number, number
 
 _BARE_EXPONENT = re.compile(r"(\.\d+)([+-]\d{3})(?![\d.])")  # 0.1-100 has no room for its E
 _TOUCHING = re.compile(r"(?<=\d)-")  # a wide negative number fills the gap before it

@@ -10,7 +10,7 @@ from pyscf.data.nist import BOHR
 
 from pyscf_ueg import UEGWarning, correlation_energy
 from pyscf_ueg.systems import read_wavefunction
-from pyscf_ueg.systems.files import spin_matrices
+from pyscf_ueg.systems.files.wavefunctions import spin_matrices
 
 LIH = "Li 0 0 0; H 0 0 1.6"
 LIH_PW = -0.217314  # PySCF with Libxc's LDA_C_PW, on the RHF density in 6-31G

@@ -9,7 +9,7 @@ import pytest
 from pyscf import gto, mcscf, scf
 
 from pyscf_ueg.systems import read_wavefunction
-from pyscf_ueg.systems.files import _file_formats
+from pyscf_ueg.systems.files.wavefunctions import _file_formats
 
 from .writers import LIH, LIH_PW, SKEW, UP_TO_G, assert_density, assert_pw, assert_refused, read_with_warning
 

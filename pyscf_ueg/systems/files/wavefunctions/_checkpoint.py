@@ -5,7 +5,7 @@ import json
 import math
 from typing import Any
 
-import h5py  # type: ignore[import-untyped]
+import h5py
 import numpy as np
 from pyscf import gto
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from dataclasses import dataclass, field
-from numbers import Real
 
 import numpy as np
 from pyscf import gto
 
-from ..._arguments import choose
-from ..._errors import UEGWarning
+from ...._arguments import choose, whole_number
+from ...._errors import UEGWarning
 from ._charge import Cores, charge_of
 from ._contents import Contents
 from ._file_density import chosen_density
@@ -82,8 +81,10 @@ def read_wavefunction(
     wanted = None
     if density is not None:
         wanted = choose("density", density, {name: name for name in DENSITIES})
-    charge = _whole_number("charge", charge)
-    spin = _whole_number("spin", spin)
+    if charge is not None:
+        charge = whole_number("charge", charge)
+    if spin is not None:
+        spin = whole_number("spin", spin)
     if spin is not None and spin < 0:
         raise ValueError(f"spin is 2S, and cannot be negative; got {spin}.")
     try:
@@ -94,14 +95,6 @@ def read_wavefunction(
     for note in contents.notes:
         warnings.warn(f"{os.fspath(path)}: {note}.", UEGWarning, stacklevel=2)
     return found
-
-
-def _whole_number(name: str, value: object) -> int | None:
-    if value is None:
-        return None
-    if not isinstance(value, Real) or not float(value).is_integer():
-        raise ValueError(f"{name} must be a whole number; got {value!r}.")
-    return round(float(value))
 
 
 def _interpreted(contents: Contents, wanted: str | None, charge: int | None, spin: int | None) -> Wavefunction:

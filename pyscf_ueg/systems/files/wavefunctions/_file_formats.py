@@ -3,13 +3,13 @@
 import os
 import re
 
+from .._text import as_text, is_number, read_unpacked
 from ._checkpoint import read_checkpoint
 from ._contents import Contents
 from ._fchk import read_fchk
 from ._mkl import read_mkl
 from ._molden import read_molden
 from ._mwfn import read_mwfn
-from ._text import as_text, is_number, read_unpacked
 from ._wfn import COUNTS, read_wfn
 from ._wfx import read_wfx
 

@@ -13,7 +13,7 @@ from pyscf import mcscf, scf
 from pyscf.tools import cubegen, wfn_format
 
 from pyscf_ueg.systems import read_wavefunction
-from pyscf_ueg.systems.files import _file_formats, format_of
+from pyscf_ueg.systems.files.wavefunctions import _file_formats, format_of
 
 from .writers import (
     LIH_PW,

@@ -11,9 +11,9 @@ from pyscf.tools import molden
 
 from pyscf_ueg import UEGWarning, correlation_energy
 from pyscf_ueg.systems import grid_density, read_wavefunction
-from pyscf_ueg.systems.files import _file_basis, _file_formats
+from pyscf_ueg.systems.files.wavefunctions import _file_basis, _file_formats
 
-from ...support import WATER
+from ....support import WATER
 
 iodata = pytest.importorskip("iodata")
 pytestmark = [
