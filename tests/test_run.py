@@ -41,6 +41,9 @@ def run(tmp_path):
         ("pyscf-ueg molecule job.molden", set()),
         ("pytest -q", FOR_TESTS),
         ("python -u -W error -m pytest", FOR_TESTS),
+        ("python -um pytest", FOR_TESTS),
+        ("python -mpytest", FOR_TESTS),
+        ("python -c pass -m pytest", set()),
         ("mypy", {"lint"}),
     ],
 )
@@ -52,7 +55,7 @@ def test_the_extras_depend_on_the_program_alone(run, line, further):
 
 def test_extras_on_request(run):
     run("python script.py")
-    done, installed = run("--with programs,lint python script.py")
+    done, installed = run("--with programs,lint --with plot python script.py")
     assert (done.stdout, installed) == ("python script.py\n", ALWAYS | {"programs", "lint"})
 
 
