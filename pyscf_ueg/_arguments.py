@@ -62,6 +62,11 @@ def whole_number(name: str, value: object) -> int:
     return int(float(value))
 
 
+def words_of(text: str) -> list[str]:
+    """The items of a list that is typed with commas or blanks."""
+    return text.replace(",", " ").split()
+
+
 def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
     """The choice of this name, in any case. `kind` says what is being chosen, for the error."""
     if not isinstance(name, str) or name.lower() not in choices:

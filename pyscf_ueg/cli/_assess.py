@@ -17,8 +17,6 @@ def prepare(options: Namespace) -> Callable[[], int]:
     if options.plot is not None:
         _plots.check_file(options.plot)
     plan = _plan(options)
-    source = f"on {options.density} densities" if options.density else "self-consistent"
-    method = f"{options.basis}, {source}"
 
     def work() -> int:
         for line in plan.skipped:
@@ -31,11 +29,11 @@ def prepare(options: Namespace) -> Callable[[], int]:
                 plan.run(pool, step)
         finally:  # also after Ctrl-C
             result = plan.result()
-            _write(options, result, method)
+            _write(options, result)
         for run, reason in result.failures.items():
             report(f"error: {run} failed: {reason}")
         if options.plot and result.statistics():
-            _plots.reaction_errors(result, method, options.plot)
+            _plots.reaction_errors(result, options.plot)
         return 1 if result.failures else 0
 
     return work
@@ -65,7 +63,7 @@ def _plan(options: Namespace) -> Plan:
         raise ValueError(last) from error
 
 
-def _write(options: Namespace, result: Assessment, method: str) -> None:
+def _write(options: Namespace, result: Assessment) -> None:
     if options.format == "csv":
         rows = [[csv_text(x.label), x.reference, *map(x.energies.get, result.xc)] for x in result.reactions]
         write_csv(["reaction", "reference", *result.xc], rows)
@@ -73,7 +71,7 @@ def _write(options: Namespace, result: Assessment, method: str) -> None:
         settings = {name: getattr(options, name) for name in ("basis", "density", "stability", "density_fitting")}
         write_json(dataclasses.asdict(result) | settings | _summaries(result))
     else:
-        write_tables(tables_of(result, method))
+        write_tables(tables_of(result))
 
 
 def _summaries(result: Assessment) -> dict[str, Any]:

@@ -22,7 +22,8 @@ class _PlotFiles(NamedTuple):
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
-    if options.radial and "." not in options.radial:  # in "--radial Ne" the word is no file
+    # options.radial is None without that option, "" for the bare option, and otherwise the word after it.
+    if options.radial and "." not in options.radial:  # in "--radial Ne" that word is a species, and no file
         options.species = [*options.species, options.radial]
         options.radial = ""
     species = _species(options)

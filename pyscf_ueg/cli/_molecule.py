@@ -46,7 +46,7 @@ class _Energies(NamedTuple):
 
 def prepare(options: Namespace) -> Callable[[], int]:
     """Check the options and read the file. The function that is returned does the work."""
-    terms = resolve(options.functionals)
+    integrands = resolve(options.functionals)
     spin = _stated_spin(options)
     read = _from_wavefunction if format_of(options.file) else _from_geometry
     source = read(options, spin)
@@ -63,7 +63,7 @@ def prepare(options: Namespace) -> Callable[[], int]:
         if options.format in ("csv", "json"):
             _write_data(options, source, energies)
         else:
-            _write_table(options, source, energies, {name: term.kind for name, term in terms.items()})
+            _write_table(options, source, energies, {name: integrand.kind for name, integrand in integrands.items()})
         return 0
 
     return work

@@ -188,6 +188,6 @@ def _add_gas(command: argparse.ArgumentParser) -> None:
         action=_Extend,
         default="pw,vwn5,rpa",
         metavar="A,B",
-        help="models of the correlation energy, which the command list shows (default: %(default)s)",
+        help="local fits such as pw and vwn5, or rpa, pade and dpi (default: %(default)s)",
     )
     add("--quantity", type=str.lower, choices=QUANTITIES, default="eps_c", help=f"{quantities} (default: %(default)s)")

@@ -131,7 +131,7 @@ def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> Non
     _save(top, path)
 
 
-def reaction_errors(result: Assessment, method: str, path: str) -> None:
+def reaction_errors(result: Assessment, path: str) -> None:
     """A row for each reaction. For many, a row for each set and string, with a bar over the middle half."""
     from matplotlib.figure import Figure
 
@@ -165,7 +165,7 @@ def reaction_errors(result: Assessment, method: str, path: str) -> None:
     axes.set(
         ylim=(len(labels) - 0.5, -0.5),
         xlabel=f"computed minus reference ({result.unit})",
-        title=f"Reaction energies: {method}",
+        title=f"Reaction energies: {result.method}",
     )
     axes.grid(alpha=0.25)
     _save(axes, path, "mean abs error")

@@ -5,15 +5,18 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Sequence
 
+from .._arguments import words_of
 from .._defaults import SETS
 
 _OF_GAS = ("--models", "--rs", "--zeta")  # that command has no other words
 _LISTS = ("--functionals", "--only", *_OF_GAS)
 _STRINGS = ("--xc", "--density")
+_NEGATIVE_NUMBER = re.compile(r"-\.?\d")
+_MINUS_BEFORE_NUMBER = re.compile(r"\N{MINUS SIGN}(?=\.?\d)")  # as pasted from a paper
 
 
 def words(text: str) -> list[str]:
-    found = text.replace(",", " ").split()
+    found = words_of(text)
     if not found:
         raise ArgumentTypeError("give at least one value")
     return found
@@ -51,14 +54,13 @@ def rejoined(arguments: Sequence[str]) -> list[str]:
     """Puts together what the shell has split: "--functionals PW, LYP", "--zeta -1. 0" and "--xc b88, ueg_mb"."""
     result: list[str] = []
     for word in arguments:
-        if re.match(r".\.?\d", word):  # a number
-            word = word.replace("\N{MINUS SIGN}", "-")
+        word = _MINUS_BEFORE_NUMBER.sub("-", word)
         previous = result[-1] if result else ""
-        option, has_value, value = previous.partition("=")
-        is_option = re.match(r"-(?!\.?\d)", word)
+        option, equals_sign, value = previous.partition("=")
+        is_option = word.startswith("-") and not _NEGATIVE_NUMBER.match(word)
         if is_option or option not in (*_LISTS, *_STRINGS):
             result.append(word)
-        elif not has_value:
+        elif not equals_sign:
             result[-1] += f"={word}"
         elif _continues(option, value, word):
             result[-1] += f" {word}"

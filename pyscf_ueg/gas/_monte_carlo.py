@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 from dataclasses import dataclass
-from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arguments import choose
+from .._data_files import data_rows
 from .._units import RYDBERG
 from ._energies import eps_kin, eps_x
 
@@ -139,9 +138,8 @@ def monte_carlo_sets() -> list[str]:
 
 def _read_rows(name: str) -> list[list[float]]:
     """The rs, zeta, total energy and error of each point of one set. An empty cell is NaN."""
-    text = (resources.files(__package__) / "monte_carlo.csv").read_text(encoding="utf-8")
     rows = []
-    for source, *cells in csv.reader(text.splitlines()):
+    for source, *cells in data_rows(__package__, "monte_carlo.csv"):
         if source == name:
             rows.append([float(cell or "nan") for cell in cells])
     return rows

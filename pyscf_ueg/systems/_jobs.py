@@ -2,7 +2,7 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
@@ -23,24 +23,24 @@ def outcomes(
         for key, job in jobs.items():
             yield key, _attempt(functools.partial(compute, job))
         return
-    lost = yield from _on_executor(compute, jobs, executor)
-    if lost and isinstance(executor, ProcessPoolExecutor):
-        message = f"A worker died, which ends its whole pool. The {len(lost)} unfinished jobs run on new workers."
+    unfinished = dict(jobs)
+    yield from _on_executor(compute, unfinished, executor)
+    if unfinished and isinstance(executor, ProcessPoolExecutor):
+        message = f"A worker died, which ends its whole pool. The {len(unfinished)} unfinished jobs run on new workers."
         warnings.warn(message, UEGWarning, stacklevel=3)
         with successor_of(executor) as workers:
-            lost = yield from _on_executor(compute, lost, workers)
-    for key in lost:
+            yield from _on_executor(compute, unfinished, workers)
+    for key in unfinished:
         yield key, "A worker process died."
 
 
 def _on_executor(
-    compute: Callable[[Job], Result], jobs: Mapping[Key, Job], executor: Executor
-) -> Generator[tuple[Key, Result | str], None, dict[Key, Job]]:
-    """In the end it returns the jobs that a broken pool has lost."""
-    unfinished = dict(jobs)
+    compute: Callable[[Job], Result], unfinished: dict[Key, Job], executor: Executor
+) -> Iterator[tuple[Key, Result | str]]:
+    """Each job that ends is taken out of `unfinished`. Those that a broken pool has lost stay there."""
     futures = {}
     try:
-        for key, job in jobs.items():
+        for key, job in unfinished.items():
             try:
                 futures[executor.submit(compute, job)] = key
             except BrokenProcessPool:
@@ -53,7 +53,6 @@ def _on_executor(
     finally:
         for future in futures:
             future.cancel()  # after an interrupt, start no more
-    return unfinished
 
 
 def _attempt(result: Callable[[], Result]) -> Result | str:

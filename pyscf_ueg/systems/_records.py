@@ -1,23 +1,30 @@
-"""Lets a released named tuple carry more than its fields. Programs unpack it, so it must keep its length."""
+"""Lets a released named tuple carry one more value. Programs unpack it, so it must keep its length."""
 
-import inspect
-from typing import Any
+from typing import Any, ClassVar
 
 
-class WithExtras:
-    """A base class to put before a named tuple. The extras are keyword arguments, kept in the instance's dict.
+class WithExtra:
+    """A base class to put before a named tuple. The extra is a keyword argument, kept in the instance's dict.
 
     Copies and pickles take that dict along by themselves.
     """
 
+    _extra: ClassVar[str]  # its name
+
     def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | vars(self)  # type: ignore[misc]
+        """The fields by name, and the extra value if there is one."""
+        values = super()._asdict()  # type: ignore[misc]
+        if self._extra in vars(self):
+            values[self._extra] = vars(self)[self._extra]
+        return values
 
     def _replace(self, **changes: Any) -> Any:
-        unknown = changes.keys() - inspect.signature(type(self)).parameters.keys()
+        """A copy with some values replaced. The extra value is kept, unless it is among them."""
+        values = self._asdict()
+        unknown = changes.keys() - {*values, self._extra}
         if unknown:
             super()._replace(**dict.fromkeys(unknown))  # type: ignore[misc]  # raises a named tuple's own error
-        return type(self)(**self._asdict() | changes)
+        return type(self)(**values | changes)
 
     __replace__ = _replace  # for copy.replace
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+LABELS = {"mean": "mean error", "mean_abs": "mean abs error", "rms": "rms error", "max_abs": "max abs error"}
+
 
 class Errors(NamedTuple):
     """Statistics of computed minus reference values, in the unit of those values.

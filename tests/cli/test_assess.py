@@ -70,15 +70,15 @@ def test_commas_separate_sets(command, monkeypatch, sets):
 
 
 @pytest.mark.parametrize(
-    ("flag", "is_fitted", "is_stable"),
+    ("flag", "is_fitted", "checks_stability"),
     [("", True, True), ("--no-stability", True, False), ("--no-density-fitting", False, True)],
 )
-def test_the_flags_of_the_method(command, monkeypatch, flag, is_fitted, is_stable):
+def test_the_flags_of_the_method(command, monkeypatch, flag, is_fitted, checks_stability):
     jobs = []
     monkeypatch.setattr("pyscf_ueg.systems.reactions.Plan.run", lambda plan, *_: jobs.extend(plan.jobs.values()))
     command(f"assess ip --only Li --basis 3-21g {flag}")
     (lithium,) = (job.method for job in jobs if job.name == "Li")
-    assert (lithium.is_fitted, lithium.is_stable) == (is_fitted, is_stable)
+    assert (lithium.is_fitted, lithium.checks_stability) == (is_fitted, checks_stability)
 
 
 def test_the_command_says_a_repeated_warning_once(command):

@@ -106,6 +106,7 @@ def test_gas_and_list(command):
         ("atom", "invalid choice"),
         ("atoms Xe Qq", "Unknown species"),
         ("atoms Xe --functionals pbee", "Did you mean"),
+        ("atoms Xe --functionals b3lyp", "belongs in an xc string"),
         ("atoms Xe --functionals ,", "at least one"),
         ("atoms Xe --jobs 0", "from 1 up"),
         ("atoms Xe --unit cal", "invalid choice"),

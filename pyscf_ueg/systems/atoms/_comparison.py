@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from ..._tables import Row, Table
 from ..._units import Unit
 from ...radial import NOBLE_GASES, Species
-from .._statistics import Errors
+from .._statistics import LABELS, Errors
 from ..densities import Integrand
 from ._result import AtomResult, exact_correlation
 
 _SCREENFUL = 24  # rows; a longer table is cut into periods
 _SHORT_PERIODS = 3  # H to Ar stay together
 _DECIMALS, _DECIMALS_OF_TOTAL = 4, 6  # in hartree
-_STATISTICS = {"mean error": "mean", "mean abs error": "mean_abs", "max abs error": "max_abs"}
+_SHOWN = ("mean", "mean_abs", "max_abs")  # the fields of Errors
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class Comparison:
             return {}
         errors = {label: Errors.of(own) for label, own in self._errors(results).items()}
         statistics: dict[str, dict[str, float | None]] = {}
-        for statistic, field in _STATISTICS.items():
+        for field in _SHOWN:
+            statistic = LABELS[field]
             statistics[statistic] = dict.fromkeys(self.kinds)
             for label, own in errors.items():
                 statistics[statistic][label] = getattr(own, field)
@@ -83,8 +84,10 @@ class Comparison:
             footer[statistic] = [unit.text(value, _DECIMALS) for value in values.values()]
         exact_sum = sum(exact for _, exact in _comparable(results))
         if exact_sum:
-            ratios = {label: f"{1 + sum(own) / exact_sum:.2f}" for label, own in self._errors(results).items()}
-            footer["sum / exact"] = [ratios.get(label, "") for label in self.kinds]
+            footer["sum / exact"] = []
+            for label, kind in self.kinds.items():
+                total = sum(result.energies[label] for result, _ in _comparable(results))
+                footer["sum / exact"].append("" if kind == "exchange" else f"{total / exact_sum:.2f}")
         return footer
 
     def _note(self, results: Sequence[AtomResult]) -> str:
@@ -110,7 +113,9 @@ def _in_periods(results: Sequence[AtomResult], header: Row, rows: list[Row]) -> 
         return [rows]
     sections: dict[int, list[Row]] = {periods[0]: []}
     for period, row in zip(periods, rows, strict=True):
-        sections.setdefault(period, [header]).append(row)
+        if period not in sections:
+            sections[period] = [header]
+        sections[period].append(row)
     return list(sections.values())
 
 

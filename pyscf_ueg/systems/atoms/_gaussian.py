@@ -39,7 +39,8 @@ _SCALE = 0.1
 # Points on the sphere that are exact for products of two d functions with P_4.
 _POLAR = 5
 _AZIMUTHAL = 9
-_ONE_DETERMINANT = {"Y-": Configuration(s=10, p=18, d=12)}  # its ground term 1D is no single determinant
+# PySCF needs one determinant. The ground term of Y-, 4d 5p 1D, is none, so 4d2 takes its place.
+_ONE_DETERMINANT = {"Y-": Configuration(s=10, p=18, d=12)}
 
 
 class _RadialFunctions(NamedTuple):
@@ -144,7 +145,8 @@ def _all_orbitals(mf: scf.hf.SCF, species: Species, configuration: Configuration
         occupations = _occupations(functions, configuration)
         fock = functions.core + _interaction(functions, functions_by_ell, configuration, kernels)
         for m_index, position in enumerate(pyscf_order(functions.ell)):
-            to_aos = np.eye(mf.mol.nao)[:, functions.first_aos + position]
+            aos = functions.first_aos + position  # the atomic orbitals with this l and m
+            to_aos = np.eye(mf.mol.nao)[:, aos]  # puts a coefficient of each into its row
             orbitals.append(_canonical_orbitals(functions, to_aos, occupations[m_index], fock[m_index]))
     return orbitals
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import csv
 import functools
-from importlib import resources
 from typing import NamedTuple
 
+from ..._data_files import data_rows
 from ...radial import Species
 
 
@@ -20,7 +19,8 @@ class ExactEnergy(NamedTuple):
     hartree_fock : float
         The Hartree-Fock limit, in hartree.
     uncertainty : float or None
-        That of `total`, from rounding or from cutting a series, in hartree. It is None if the source states none.
+        The uncertainty of `total` in hartree, which comes from its printed digits or from a truncated series.
+        It is None if the source states none.
     """
 
     total: float
@@ -35,10 +35,8 @@ class ExactEnergy(NamedTuple):
 
 @functools.cache
 def _table() -> dict[str, ExactEnergy]:
-    lines = (resources.files(__package__) / "exact_energies.csv").read_text(encoding="utf-8").splitlines()
-    _header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     table = {}
-    for species, total, hartree_fock, uncertainty in rows:
+    for species, total, hartree_fock, uncertainty in data_rows(__package__, "exact_energies.csv"):
         table[species] = ExactEnergy(float(total), float(hartree_fock), float(uncertainty) if uncertainty else None)
     return table
 

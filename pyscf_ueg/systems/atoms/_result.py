@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._records import WithExtras
+from .._records import WithExtra
 from ._reference import ExactEnergy
 
 
@@ -16,11 +16,11 @@ class _Fields(NamedTuple):
     error: str | None = None
 
 
-class AtomResult(WithExtras, _Fields):
+class AtomResult(WithExtra, _Fields):
     """What `atom_energies` found for one atom or ion.
 
     It is the tuple (species, energies, hartree_fock, exact, error). `total` is no item of the tuple, but copies,
-    pickles and `_replace` keep it.
+    pickles and `_replace` keep it. For a Kohn-Sham result, `_asdict` has it as one more key.
 
     Attributes
     ----------
@@ -38,6 +38,8 @@ class AtomResult(WithExtras, _Fields):
         The self-consistent energy in hartree. Unless it is given, it is `hartree_fock`.
     """
 
+    _extra = "total"
+
     def __new__(
         cls,
         species: str,
@@ -50,13 +52,17 @@ class AtomResult(WithExtras, _Fields):
     ) -> AtomResult:
         result = super().__new__(cls, species, energies, hartree_fock, exact, error)
         if total is not None:
-            vars(result)["total"] = total
+            result.total = total
         return result
 
     @property
     def total(self) -> float | None:
         """The self-consistent energy in hartree: that of Hartree-Fock, or with an xc string that of Kohn-Sham."""
         return vars(self).get("total", self.hartree_fock)
+
+    @total.setter
+    def total(self, energy: float | None) -> None:
+        vars(self)["total"] = energy
 
 
 def exact_correlation(result: AtomResult) -> float | None:

@@ -13,7 +13,7 @@ from ..densities import Integrand, Names, density_of, integrate, resolve
 from ._comparison import Comparison
 from ._reference import exact_energy
 from ._result import AtomResult
-from ._results import AtomResults
+from ._results import AtomResults, results_of
 
 
 def atom_energies(
@@ -73,7 +73,7 @@ def atom_energies(
             results[label] = outcome
         if progress:
             progress(results[label])
-    return AtomResults([results[label] for label in chosen], _comparison=Comparison.of(integrands, xc, spherical))
+    return results_of(Comparison.of(integrands, xc, spherical), [results[label] for label in chosen])
 
 
 def _compute(species: Species, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> AtomResult:

@@ -71,7 +71,7 @@ def grid_density(
     Parameters
     ----------
     obj : calculation, molecule, RadialAtom, Wavefunction or path
-        Where the density comes from, as in `correlation_energy`.
+        Where the density comes from. `correlation_energy` describes each of these.
     dm : array_like, shape (nao, nao) or (2, nao, nao), optional
         A density matrix in the atomic-orbital basis. An open shell needs those of both spins.
     grids : pyscf.dft.Grids, optional

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..._arguments import real_array
 from ...functionals import HEIGHTS, Functional
-from .._records import WithExtras
-from ._integrands import Integrand, Names, resolve
+from .._records import WithExtra
+from ._integrands import Integrand, Names, is_one_name, resolve
 
-_X, _Y, _TAU = 1, 2, 4  # rows of PySCF's layout; the density is row 0
-_GRADIENT = slice(1, 4)
+_GRADIENT = slice(1, 4)  # rows of PySCF's layout; the density is row 0
+_TAU = 4
 _NOT_FINITE = "The arrays of this GridDensity hold NaN or infinity."
 
 
@@ -24,10 +24,11 @@ class _Fields(NamedTuple):
     sigma: np.ndarray
 
 
-class GridDensity(WithExtras, _Fields):
+class GridDensity(WithExtra, _Fields):
     """A density kept on its grid, for fits. `grid_density` makes one, or you can build one from your own arrays.
 
     It is the tuple (weights, rho, sigma). `tau` is no item of the tuple, but copies, pickles and `_replace` keep it.
+    So if you replace `rho`, replace `tau` with it.
 
     Parameters
     ----------
@@ -41,6 +42,7 @@ class GridDensity(WithExtras, _Fields):
         The kinetic energy per volume, in hartree per bohr^3. Only a meta-GGA needs it.
     """
 
+    _extra = "tau"
     tau: np.ndarray | None = None
 
     def __new__(
@@ -79,7 +81,7 @@ class GridDensity(WithExtras, _Fields):
             The energy in hartree. For several names, a dict of them.
         """
         energies = {label: self._energy(label, integrand) for label, integrand in resolve(name).items()}
-        if isinstance(name, str | Functional) and str(name) in energies:
+        if is_one_name(name):
             return energies[str(name)]
         return energies
 
@@ -132,18 +134,14 @@ class GridDensity(WithExtras, _Fields):
         return columns
 
     def _rows(self, label: str, rung: str) -> np.ndarray:
-        """PySCF's layout, (spins, rows, N). The gradients are made up so that their products are sigma."""
+        """PySCF's layout, (spins, rows, N)."""
         rho = self._columns("rho", self.rho)
         points, spins = rho.shape
         rows = np.zeros((spins, HEIGHTS["MGGA"], points))
         rows[:, 0] = rho.T
         if rung != "LDA":
-            sigma = self._columns("sigma", self.sigma, 2 * spins - 1).T
-            rows[0, _X] = np.sqrt(np.maximum(sigma[0], 0))
-            if spins == 2:
-                _, mixed, down = sigma
-                np.divide(mixed, rows[0, _X], out=rows[1, _X], where=rows[0, _X] != 0)
-                rows[1, _Y] = np.sqrt(np.maximum(down - rows[1, _X] ** 2, 0))
+            products = 1 if spins == 1 else 3
+            rows[:, _GRADIENT] = _gradients_with(self._columns("sigma", self.sigma, products).T)
         if rung == "MGGA":
             if self.tau is None:
                 raise ValueError(f"{label} is a meta-GGA and needs tau, but this GridDensity was built without it.")
@@ -151,6 +149,18 @@ class GridDensity(WithExtras, _Fields):
         if not np.isfinite(rows).all() or not np.isfinite(self.weights).all():
             raise ValueError(_NOT_FINITE)
         return rows
+
+
+def _gradients_with(sigma: np.ndarray) -> np.ndarray:
+    """Gradients (spins, 3, N) with these products: the first along x, and that of spin down in the xy plane."""
+    first_x = np.sqrt(np.maximum(sigma[0], 0))
+    zero = np.zeros_like(first_x)
+    if len(sigma) == 1:
+        return np.array([[first_x, zero, zero]])
+    _, mixed, down = sigma
+    down_x = mixed / np.where(first_x == 0, np.inf, first_x)
+    down_y = np.sqrt(np.maximum(down - down_x**2, 0))
+    return np.array([[first_x, zero, zero], [down_x, down_y, zero]])
 
 
 def from_rows(weights: np.ndarray, rows: np.ndarray) -> GridDensity:

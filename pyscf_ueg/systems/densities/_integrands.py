@@ -1,7 +1,6 @@
 """Finds the functional behind each name that `correlation_energy` takes: one of ours, or one of Libxc's."""
 
 import functools
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyscf.dft import libxc
 
+from ..._arguments import words_of
 from ..._errors import unknown_name
 from ...functionals import HEIGHTS, Functional, WeightedSum, functional, is_known
 from ...functionals import names as our_names
@@ -50,13 +50,17 @@ def listed(names: Names) -> list[str | Functional]:
     """The names one by one. In a single string, commas or blanks separate them."""
     if isinstance(names, np.ndarray) and names.ndim > 1:
         raise TypeError("The names come before the density matrix: correlation_energy(mol, names, dm).")
-    if isinstance(names, Functional):
+    if isinstance(names, str) and not is_one_name(names):
+        return list(words_of(names))
+    if isinstance(names, str | Functional):
         return [names]
-    if not isinstance(names, str):
-        return list(names)
-    if re.search(r",|\S\s+\S", names):
-        return list(names.replace(",", " ").split())
-    return [names]
+    return list(names)
+
+
+def is_one_name(names: Names) -> bool:
+    if isinstance(names, str):
+        return "," not in names and len(names.split()) <= 1
+    return isinstance(names, Functional)
 
 
 def resolve(names: Names) -> dict[str, Integrand]:
@@ -109,6 +113,10 @@ def _libxc_number(name: str) -> int:
         number = known.get(number.lower())
     if number is None or number not in known.values():
         advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as scan or tpss."
+        if key.upper() in libxc.XC_CODES:
+            advice = (
+                f"PySCF knows it, but not as correlation alone, so it belongs in an xc string (xc= or --xc). {advice}"
+            )
         raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
     if libxc.needs_laplacian(number) or libxc.is_nlc(number):
         raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")

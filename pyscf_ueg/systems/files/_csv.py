@@ -1,6 +1,7 @@
 """Reads the cells and numbers of a CSV file, as spreadsheets save it in any country."""
 
 import csv
+import itertools
 import os
 import re
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ._text import is_number, number, read_lines
 
 MAX_BYTES = 10_000_000
-_DELIMITERS = ";\t|,"  # decimal commas would let the comma split a row too, so it comes last
+_RARER_DELIMITERS = ";\t|"  # these are tried first, since decimal commas would let the comma split a row too
 _FEWEST_CELLS = 4  # of a row that is split at the right delimiter
 _LARGEST_NUMBER = 1e12
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # those of .xlsx and .ods, and of .xls
@@ -31,12 +32,12 @@ def read_csv(path: str | os.PathLike[str]) -> tuple[str, list[CsvRow]]:
             raise ValueError("this is a spreadsheet's workbook, not a CSV file. Save its sheet as CSV")
     lines = read_lines(path, MAX_BYTES)
     texts = ["" if _NO_ROW.match(line) else line + "\n" for line in lines]
-    for delimiter in _DELIMITERS:
+    for delimiter in _RARER_DELIMITERS:
         rows = _rows(texts, delimiter)
         well_split = [row for row in rows if len(row.cells) >= _FEWEST_CELLS]
         if len(well_split) >= len(rows) / 2:
-            break
-    return delimiter, rows
+            return delimiter, rows
+    return ",", _rows(texts, ",")
 
 
 def _rows(texts: Sequence[str], delimiter: str) -> list[CsvRow]:
@@ -46,14 +47,15 @@ def _rows(texts: Sequence[str], delimiter: str) -> list[CsvRow]:
 
 
 def _without_padding(row: Sequence[str]) -> list[str]:
-    """Empty cells at the ends, and empty pairs. A single one inside stays, since it would shift the rest."""
+    """Without empty cells at the ends, or empty pairs. A single one inside stays, since it would shift the rest."""
+    stripped = [" ".join(cell.replace("\0", "").split()) for cell in row]
     cells: list[str] = []
-    for raw in row:
-        cell = " ".join(raw.replace("\0", "").split())
-        if not cell and cells and not cells[-1]:
-            cells.pop()
-        elif cell or cells:
-            cells.append(cell)
+    for is_filled, run in itertools.groupby(stripped, key=bool):
+        neighbours = list(run)
+        if is_filled:
+            cells += neighbours
+        elif cells and len(neighbours) % 2:
+            cells.append("")
     if cells and not cells[-1]:
         cells.pop()
     return cells

@@ -132,13 +132,11 @@ def _split(lines: list[Line]) -> _Parts:
     if not rest:
         return _Parts(first, "", [])
 
-    second = as_declared(rest[0], None)
+    second = as_declared(rest[0], columns=None)
     is_line_of_comment = second.number == first.number + 1
-    # After an empty comment, any word will do as a label, so that an unknown element is reported as one.
-    has_label = symbol_of(second.label) or (not is_line_of_comment and not is_number(second.label))
-    if not (has_label and has_atom_shape(second.fields)):
+    if not _reads_as_atom(second, is_line_of_comment):
         return _Parts(first, " ".join(rest[0].fields), rest[1:])
-    atoms = sum(has_atom_shape(as_declared(line, None).fields) for line in rest)
+    atoms = sum(has_atom_shape(as_declared(line, columns=None).fields) for line in rest)
     if is_line_of_comment and atoms == _count_of(first) + 1:
         raise second.error(
             f"this reads as an atom, but line {first.number} then counts one too few. "
@@ -147,8 +145,17 @@ def _split(lines: list[Line]) -> _Parts:
     return _Parts(first, "", rest)
 
 
+def _reads_as_atom(line: Line, is_line_of_comment: bool) -> bool:
+    if not has_atom_shape(line.fields):
+        return False
+    if symbol_of(line.label):
+        return True
+    # After an empty comment any word will do as a label, so that an unknown element is reported as one.
+    return not is_line_of_comment and not is_number(line.label)
+
+
 def _is_count(line: Line) -> bool:
-    return bool(re.fullmatch("[0-9]{1,9},?", line.label)) and not has_atom_shape(as_declared(line, None).fields)
+    return bool(re.fullmatch("[0-9]{1,9},?", line.label)) and not has_atom_shape(as_declared(line, columns=None).fields)
 
 
 def _count_of(line: Line) -> int:

@@ -22,10 +22,30 @@ _PAIR = re.compile(
     re.VERBOSE,
 )
 _UNIT_KEYS = re.compile(r"(length_?|coord_|coordinate_|position_)?units?")
-# A unit after a number, or in a quotient, belongs to an energy, a force or a bond length.
-_UNIT_OF_SOMETHING_ELSE = re.compile(r"\d\s*\(?(a\.?u\b|atomic units)|(/|per )\s*bohr|bohr\S{0,3}-\d|cell\{\w+}")
-_OTHER_UNIT_THAN_ANGSTROM = re.compile(r"\b(bohrs?|atomic[ _]units?|a\.u\.?|(?<=in )(?:au|nm)\b|nanomet\w+)(?!\w)")
-_ENDS_IN_BOHR = re.compile(r"(^\W*|[,;(\[] ?|\b(coord\w*|geometry|positions) )(in )?bohrs?\W*$")
+_UNIT_OF_SOMETHING_ELSE = re.compile(
+    r"""
+    \d \s* \(? (a\.?u\b | atomic\ units)   # E = -1.1 a.u.
+    | (/ | per\ ) \s* bohr                 # Eh/bohr
+    | bohr \S{0,3} -\d                     # bohr^-1
+    | cell\{\w+}                           # cell{atomic_unit}
+    """,
+    re.VERBOSE,
+)
+_OTHER_UNIT_THAN_ANGSTROM = re.compile(
+    r"""
+    \b ( bohrs? | atomic[ _]units? | a\.u\.? | nanomet\w+
+       | (?<=in\ ) (?:au|nm) \b            # so short a word counts only after "in"
+    ) (?!\w)
+    """,
+    re.VERBOSE,
+)
+_ENDS_IN_BOHR = re.compile(
+    r"""
+    ( ^\W* | [,;(\[]\ ? | \b(coord\w*|geometry|positions)\  )   # alone, or as in "water, in bohr", "geometry in bohr"
+    (in\ )? bohrs? \W* $
+    """,
+    re.VERBOSE,
+)
 
 
 class StatedUnit(NamedTuple):

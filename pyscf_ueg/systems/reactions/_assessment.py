@@ -10,10 +10,9 @@ from typing import Any
 from ..._errors import UEGWarning, unknown_name
 from ..._tables import PrintsAsTables, Table
 from ..._units import energy_units
-from .._statistics import Errors
+from .._statistics import LABELS, Errors
 from . import _gmtkn55
 
-_STATISTICS = {"mean error": "mean", "mean abs error": "mean_abs", "rms error": "rms", "max abs error": "max_abs"}
 _DECIMALS = 5  # in hartree
 
 
@@ -63,6 +62,8 @@ class Assessment(PrintsAsTables):
         What `skip_bad` has left out: one line for each cause, with its rows.
     dispersion : tuple of str or None
         The correction that was added to each xc string. It is empty if none was asked for.
+    method : str
+        The basis and the source of the densities, in words.
     """
 
     unit: str
@@ -71,6 +72,11 @@ class Assessment(PrintsAsTables):
     failures: dict[str, str]
     skipped: tuple[str, ...] = ()
     dispersion: tuple[str | None, ...] = ()
+    method: str = ""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would take the __repr__ of this dataclass before the method of a base class."""
+        super()._repr_pretty_(printer, cycle)
 
     def statistics(self, set: str | None = None, subset: str | None = None) -> dict[str, Errors]:
         """The errors of each xc string. Only reactions that every string finished count, so that they compare.
@@ -131,7 +137,7 @@ class Assessment(PrintsAsTables):
         return rows
 
     def _tables(self) -> list[Table]:
-        tables = tables_of(self)
+        tables = tables_of(self) or [Table("No reactions", ["reaction"], [])]
         notes = [f"Left out: {line}" for line in self.skipped]
         notes += [f"{run} failed: {reason}" for run, reason in self.failures.items()]
         if notes:
@@ -171,11 +177,11 @@ def weighted_deviations(result: Assessment, set: str | None) -> tuple[dict[str, 
     return deviations, f"WTMAD-2 is over {len(weighted):,} reactions here, and over {total:,} in published values."
 
 
-def tables_of(result: Assessment, method: str = "") -> list[Table]:
-    """One for the reactions of each set, and one for its subsets if it has some. `method` goes into the titles."""
+def tables_of(result: Assessment) -> list[Table]:
+    """One for the reactions of each set, and one for its subsets if it has some."""
     tables = []
     for name in set_names(result):
-        title = f"{name}: {method}" if method else name
+        title = f"{name}: {result.method}" if result.method else name
         tables.append(_table_of_reactions(result, name, f"{title} ({result.unit})"))
         is_gmtkn55 = any(x.weight is not None for x in result.reactions if x.set == name)
         if is_gmtkn55 or len(subset_names(result, name)) > 1:
@@ -198,7 +204,7 @@ def _table_of_reactions(result: Assessment, name: str, title: str) -> Table:
             rows.append([reaction.label, _text(result, reaction.reference), *energies])
     footer = []
     if statistics := result.statistics(name):
-        for label, field in _STATISTICS.items():
+        for field, label in LABELS.items():
             footer.append([label, "", *(_text(result, getattr(errors, field)) for errors in statistics.values())])
 
     counted = len(finished_reactions(result, name))

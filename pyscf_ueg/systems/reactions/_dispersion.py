@@ -41,8 +41,9 @@ def _checked_name(name: str | None) -> str | None:
     return name.lower()
 
 
-def check_counted_once(mol: gto.Mole, xc: CheckedXC, correction: str) -> None:
-    if xc.is_non_local or kohn_sham(mol, xc).do_disp():
+def check(mol: gto.Mole, xc: CheckedXC, correction: str | None) -> None:
+    mf = kohn_sham(mol, xc)  # raises if the string's own correction cannot be computed
+    if correction and (xc.is_non_local or mf.do_disp()):
         raise ValueError(
             f"{xc.string!r} has a dispersion term of its own, so {correction} would count it twice. "
             "Give one correction for each xc string, with none for this one."

@@ -1,10 +1,10 @@
 """The subsets of GMTKN55, and their weights in its WTMAD-2. The data file names the sources."""
 
-import csv
 import functools
 from collections.abc import Iterable
-from importlib import resources
 from typing import NamedTuple
+
+from ..._data_files import data_rows
 
 MEAN_ENERGY = 56.84  # kcal/mol, over all subsets, as the paper prints it in its definition of WTMAD-2
 
@@ -21,8 +21,7 @@ class Subset(NamedTuple):
 @functools.cache
 def subsets() -> dict[str, Subset]:
     """By their names in lower case."""
-    lines = (resources.files(__package__) / "gmtkn55.csv").read_text(encoding="utf-8").splitlines()
-    _header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    rows = data_rows(__package__, "gmtkn55.csv")
     return {name.lower(): Subset(int(reactions), float(mean)) for name, reactions, mean in rows}
 
 

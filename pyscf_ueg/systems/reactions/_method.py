@@ -12,8 +12,9 @@ from ._species import digest
 GRID_LEVEL = 3
 TOLERANCE = 1e-8  # hartree
 
-# Release 0.2.0 had this one method. A key names only the departures from it, so that its other entries stay valid.
-_FIRST_METHOD = ("density fitting, unrestricted if open", GRID_LEVEL, TOLERANCE)
+# Every key holds this method, the only one of release 0.2.0. It adds the departures from it, if there are any, so that
+# the other entries of that release stay valid.
+_BASE_METHOD = ("density fitting, unrestricted if open", GRID_LEVEL, TOLERANCE)
 _USUAL_GRID = ("atom-specific", "treutler_ahlrichs", "treutler_atomic_radii_adjust", "original_becke", "nwchem_prune")
 REASONS = {
     "stable": "open shells are now checked for stability",
@@ -27,13 +28,13 @@ class Method(NamedTuple):
     """For one species."""
 
     is_fitted: bool
-    is_stable: bool  # whether it is followed down along its instabilities
+    checks_stability: bool  # whether it is followed down along its instabilities
     grid: tuple[str, ...]
 
     def departures(self, scf: CheckedXC, evaluated: CheckedXC) -> list[str]:
         """The keys of REASONS that apply."""
         applies = {
-            "stable": self.is_stable,
+            "stable": self.checks_stability,
             "exact": not self.is_fitted,
             "grid": self.grid != _USUAL_GRID,
             "vwn5": _follows_vwn5_switch(scf) or _follows_vwn5_switch(evaluated),
@@ -45,12 +46,12 @@ class Method(NamedTuple):
         details = self.departures(scf, evaluated)
         if "grid" in details:
             details += self.grid
-        return first_key(identity, scf, evaluated, *details)
+        return digest(identity, _BASE_METHOD, scf.definition, evaluated.definition, *details)
 
 
-def first_key(identity: str, scf: CheckedXC, evaluated: CheckedXC, *details: str) -> str:
-    """Without details it is the key of release 0.2.0."""
-    return digest(identity, _FIRST_METHOD, scf.definition, evaluated.definition, *details)
+def key_without_departures(identity: str, scf: CheckedXC, evaluated: CheckedXC) -> str:
+    """The key under which release 0.2.0 stored this energy."""
+    return digest(identity, _BASE_METHOD, scf.definition, evaluated.definition)
 
 
 def grid_settings() -> tuple[str, ...]:

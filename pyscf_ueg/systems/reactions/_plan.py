@@ -14,14 +14,14 @@ from ..._defaults import SETS
 from ..._units import energy_units
 from ...plugin import CheckedXC
 from .._jobs import outcomes
-from ..molecules import can_be_fitted, has_stability_analysis, kohn_sham, potential_remark
+from ..molecules import can_be_fitted, has_stability_analysis, potential_remark
 from . import _dispersion
 from ._assessment import Assessment, ReactionResult
-from ._method import REASONS, Method, first_key, grid_settings
+from ._method import REASONS, Method, grid_settings, key_without_departures
 from ._remarks import Remark, Remarks
 from ._sets import BadRowsError, File, Reaction, ReactionSet, check_unit, fault_lines, load_sets, set_names_in
 from ._species_energies import Job, energies
-from ._store import Entry, Store
+from ._store import Store, StoredEnergy
 
 
 class _Calculation(NamedTuple):
@@ -71,6 +71,7 @@ class Plan:
         self._strings = [CheckedXC(string) for string in dict.fromkeys(typed)]
         self._density = None if density is None else CheckedXC(density)
         self._corrections = _dispersion.corrections_for(dispersion, typed)
+        self._basis_name = basis
         self._density_fitting = flag("density_fitting", density_fitting)
         self._stability = flag("stability", stability)
         self._remarks = Remarks()
@@ -82,7 +83,8 @@ class Plan:
         self._rows = {loaded.name: list(map(self._row, loaded.reactions)) for loaded in self._sets}
         if text := potential_remark(basis, [molecule.mol for molecule in self._molecules.values()]):
             self._remarks.add(Remark(text))
-        self._dispersion_energies = self._checked_dispersion()
+        self._check_dispersion()
+        self._dispersion_energies = self._compute_dispersion()
 
         self._store = Store(store)
         self.jobs = self._missing_jobs()
@@ -120,8 +122,8 @@ class Plan:
         is_fitted = self._density_fitting and all(self._molecules[identity].can_be_fitted for _, identity in present)
         terms = []
         for coefficient, identity in present:
-            is_stable = self._stability and has_stability_analysis(self._molecules[identity].mol)
-            terms.append((coefficient, _Calculation(identity, Method(is_fitted, is_stable, grid_settings()))))
+            checks_stability = self._stability and has_stability_analysis(self._molecules[identity].mol)
+            terms.append((coefficient, _Calculation(identity, Method(is_fitted, checks_stability, grid_settings()))))
         return _Row(reaction, terms)
 
     def _calculations(self) -> list[_Calculation]:
@@ -129,22 +131,23 @@ class Plan:
         rows = [row for own in self._rows.values() for row in own]
         return list(dict.fromkeys(calculation for row in rows for _, calculation in row.terms))
 
-    def _checked_dispersion(self) -> dict[tuple[str, str], float]:
-        """The energy of each named correction for each identity. Those that a string holds itself are only tried."""
+    def _check_dispersion(self) -> None:
+        """One molecule shows whether the correction in a string can be computed, and whether one would count twice."""
         if not self._molecules:
-            return {}
-        first = next(iter(self._molecules.values())).mol
+            return
+        mol = next(iter(self._molecules.values())).mol
         if self._density:
-            kohn_sham(first, self._density)
+            _dispersion.check(mol, self._density, correction=None)
         for string in self._strings:
-            kohn_sham(first, string)
-            if string.string in self._corrections:
-                _dispersion.check_counted_once(first, string, self._corrections[string.string])
-        return {
-            (correction, identity): _dispersion.correction_energy(molecule.mol, correction)
-            for correction in dict.fromkeys(self._corrections.values())
-            for identity, molecule in self._molecules.items()
-        }
+            _dispersion.check(mol, string, self._corrections.get(string.string))
+
+    def _compute_dispersion(self) -> dict[tuple[str, str], float]:
+        """In hartree, for each named correction and each identity."""
+        found = {}
+        for correction in dict.fromkeys(self._corrections.values()):
+            for identity, molecule in self._molecules.items():
+                found[correction, identity] = _dispersion.correction_energy(molecule.mol, correction)
+        return found
 
     def _scf_for(self, string: CheckedXC) -> CheckedXC:
         return self._density or string
@@ -171,7 +174,7 @@ class Plan:
         outdated = 0
         for (calculation, _), job in self.jobs.items():
             for string in job.strings:
-                if first_key(calculation.identity, job.scf, string) in self._store.entries:
+                if key_without_departures(calculation.identity, job.scf, string) in self._store.entries:
                     outdated += 1
                     reasons.update(job.method.departures(job.scf, string))
         if outdated:
@@ -188,7 +191,7 @@ class Plan:
                     self._failures[run] = outcome
                 else:
                     for string, energy in zip(job.strings, outcome.energies, strict=True):
-                        entry = Entry(energy, outcome.doubts)
+                        entry = StoredEnergy(energy, outcome.doubts)
                         self._store.add(self._key(calculation, string), entry, job.name, string.string)
                     for remark in outcome.remarks:
                         self._remarks.add(remark)
@@ -208,8 +211,22 @@ class Plan:
         self._remarks.say()
         corrections = tuple(self._corrections.get(string) for string in totals) if self._corrections else ()
         return Assessment(
-            self._unit.label, tuple(totals), results, dict(self._failures), tuple(self.skipped), corrections
+            unit=self._unit.label,
+            xc=tuple(totals),
+            reactions=results,
+            failures=dict(self._failures),
+            skipped=tuple(self.skipped),
+            dispersion=corrections,
+            method=self._method_in_words(),
         )
+
+    def _method_in_words(self) -> str:
+        words = [self._basis_name, f"on {self._density.string} densities" if self._density else "self-consistent"]
+        if not self._density_fitting:
+            words.append("exact integrals")
+        if not self._stability:
+            words.append("no stability analysis")
+        return ", ".join(words)
 
     def _totals(self, string: CheckedXC) -> dict[_Calculation, float]:
         """The finished energies, in hartree. The doubts about them become remarks."""

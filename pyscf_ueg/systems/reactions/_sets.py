@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._arguments import words_of
 from ..._defaults import SETS
 from ..._errors import unknown_name
 from ..._units import Unit, energy_units
 from ..files import GeometryFolder, ReactionFile, ReactionRow, read_reactions
 from . import _gmtkn55
 from ._remarks import Remark, Remarks, a_few_of
-from ._species import Species, SpeciesReader
+from ._species import Participant, ParticipantReader
 
 File = str | os.PathLike[str]
 
@@ -26,7 +27,7 @@ _WHOLE_ATOM = 0.01  # coefficients such as 1/3 are printed with few digits
 class Reaction(NamedTuple):
     label: str
     subset: str
-    terms: list[tuple[float, Species]]  # with their coefficients
+    terms: list[tuple[float, Participant]]  # with their coefficients
     reference: float  # in hartree
     weight: float | None  # in GMTKN55's WTMAD-2
 
@@ -57,12 +58,17 @@ def set_names_in(sets: File | Iterable[File]) -> list[str]:
         sets = [sets]
     names = []
     for item in sets:
-        words = item.replace(",", " ").split() if isinstance(item, str) else []
-        if not os.path.isfile(item) and any(word.lower() in SETS or os.path.isfile(word) for word in words):
-            names += words
+        if isinstance(item, str) and _lists_sets(item):
+            names += words_of(item)
         else:
             names.append(os.fspath(item))
     return list(dict.fromkeys(name.lower() if name.lower() in SETS else name for name in names))
+
+
+def _lists_sets(text: str) -> bool:
+    if os.path.isfile(text):
+        return False
+    return any(word.lower() in SETS or os.path.isfile(word) for word in words_of(text))
 
 
 def load_sets(
@@ -76,7 +82,7 @@ def load_sets(
     """Only the files of the selected rows are read."""
     files = {name: read_reactions(_path_of(name)) for name in names}
     selection = None if only is None else _selection(only, files.values())
-    reader = SpeciesReader(basis, remarks)
+    reader = ParticipantReader(basis, remarks)
     sets = []
     for name, file in files.items():
         unit = energy_units()[file.unit]
@@ -105,10 +111,8 @@ def _selection(only: str | Iterable[str], files: Iterable[ReactionFile]) -> set[
     rows = [row for file in files for row in file.rows]
     subsets = dict.fromkeys(row.subset for row in rows if row.subset)
     known = {name.lower() for name in (*subsets, *(row.label for row in rows))}
-    names = [only] if isinstance(only, str) else list(only)
-    for separator in ",", " ":
-        names = [part for name in names for part in ([name] if name.lower() in known else name.split(separator))]
-        names = [name.strip() for name in names if name.strip()]
+    texts = [only] if isinstance(only, str) else only
+    names = [name for text in texts for name in _names_in(text, known)]
     if not names:
         raise ValueError("To select rows, name at least one label or subset.")
     for name in names:
@@ -120,8 +124,24 @@ def _selection(only: str | Iterable[str], files: Iterable[ReactionFile]) -> set[
     return {name.lower() for name in names}
 
 
+def _names_in(text: str, known: set[str]) -> list[str]:
+    if text.lower() in known:
+        return [text]
+    names = []
+    for part in map(str.strip, text.split(",")):
+        if part.lower() in known:
+            names.append(part)
+        else:
+            names += part.split()
+    return names
+
+
 def _add_rows(
-    loaded: ReactionSet, file: ReactionFile, selection: set[str] | None, folder: GeometryFolder, reader: SpeciesReader
+    loaded: ReactionSet,
+    file: ReactionFile,
+    selection: set[str] | None,
+    folder: GeometryFolder,
+    reader: ParticipantReader,
 ) -> None:
     is_gmtkn55 = _is_gmtkn55(file)
     for row in file.rows:
@@ -140,8 +160,8 @@ def _is_gmtkn55(file: ReactionFile) -> bool:
 
 
 def _terms_of(
-    row: ReactionRow, set_name: str, folder: GeometryFolder, reader: SpeciesReader
-) -> tuple[list[tuple[float, Species]], list[Fault]]:
+    row: ReactionRow, set_name: str, folder: GeometryFolder, reader: ParticipantReader
+) -> tuple[list[tuple[float, Participant]], list[Fault]]:
     if row.fault:
         return [], [Fault(row.label, set_name, f"{row.fault}.")]
     terms = []
@@ -176,15 +196,17 @@ def fault_lines(faults: Iterable[Fault]) -> list[str]:
 
 
 def _check_reactions(loaded: ReactionSet, remarks: Remarks) -> None:
-    doubts = {
-        "the atoms do not balance in {} of its reactions, such as {!r}.": _is_unbalanced,
-        "in {} of its rows, such as {!r}, the reference has the wrong sign for a total energy. "
-        "If it is a dipole or another property, the errors mean nothing.": _has_impossible_sign,
-    }
-    for text, applies in doubts.items():
-        labels = [reaction.label for reaction in loaded.reactions if applies(reaction)]
-        if labels:
-            remarks.add(Remark(text.format(len(labels), labels[0])), subject=loaded.name)
+    unbalanced = [reaction.label for reaction in loaded.reactions if _is_unbalanced(reaction)]
+    if unbalanced:
+        text = f"the atoms do not balance in {len(unbalanced)} of its reactions, such as {unbalanced[0]!r}."
+        remarks.add(Remark(text), subject=loaded.name)
+    no_energies = [reaction.label for reaction in loaded.reactions if _has_impossible_sign(reaction)]
+    if no_energies:
+        text = (
+            f"in {len(no_energies)} of its rows, such as {no_energies[0]!r}, the reference has the wrong sign for a "
+            "total energy. If it is a dipole or another property, the errors mean nothing."
+        )
+        remarks.add(Remark(text), subject=loaded.name)
 
 
 def _is_unbalanced(reaction: Reaction) -> bool:

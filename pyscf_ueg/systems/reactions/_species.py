@@ -14,7 +14,7 @@ from ._remarks import Remarks, recorded
 
 
 @dataclass(frozen=True, eq=False)
-class Species:
+class Participant:
     name: str
     elements: Counter[str]
     charge: int
@@ -26,19 +26,19 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
 
-class SpeciesReader:
+class ParticipantReader:
     def __init__(self, basis: str, remarks: Remarks) -> None:
         self._basis_name = basis
         self._remarks = remarks
-        self._known: dict[Path, Species | str] = {}
+        self._known: dict[Path, Participant | str] = {}
 
-    def read(self, name: str, file: Path) -> Species | str:
+    def read(self, name: str, file: Path) -> Participant | str:
         """The species, or what is wrong with its file."""
         if file not in self._known:
             self._known[file] = self._checked(name, file)
         return self._known[file]
 
-    def _checked(self, name: str, file: Path) -> Species | str:
+    def _checked(self, name: str, file: Path) -> Participant | str:
         prefix = f"{file}: "
         try:
             with recorded() as remarks:
@@ -55,7 +55,7 @@ class SpeciesReader:
         return species
 
 
-def _species_of(name: str, file: Path, basis: str) -> Species:
+def _species_of(name: str, file: Path, basis: str) -> Participant:
     geometry = read_geometry(file, None)
     elements = Counter(symbol for symbol, _ in geometry.atoms)
     given = _bare_numbers(geometry)
@@ -65,10 +65,10 @@ def _species_of(name: str, file: Path, basis: str) -> Species:
     except NoElectronsError:
         if len(geometry.atoms) > 1:
             raise
-        return Species(name, elements, stated.get("charge", 0), mol=None, identity="")
+        return Participant(name, elements, stated.get("charge", 0), mol=None, identity="")
     if len(stated) < 2:
         remark(file, f"it should state charge and multiplicity; {mol.charge} and {mol.spin + 1} are used")
-    return Species(name, elements, mol.charge, mol, _identity(mol))
+    return Participant(name, elements, mol.charge, mol, _identity(mol))
 
 
 def _bare_numbers(geometry: Geometry) -> dict[str, int]:

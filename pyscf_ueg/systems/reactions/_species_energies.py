@@ -42,7 +42,7 @@ def _computed(job: Job) -> Outcome:
     # The set for exchange too, so that all strings share it.
     fitting = df.DF(mol, df.make_auxbasis(mol)) if job.method.is_fitted else None
     doubts: list[str] = []
-    done = converge(_prepared(mol, job.scf, fitting), job.method.is_stable, on_doubt=doubts.append)
+    done = converge(_prepared(mol, job.scf, fitting), job.method.checks_stability, on_doubt=doubts.append)
 
     totals = []
     for xc in job.strings:

@@ -21,7 +21,7 @@ _START_OF_ENTRY = b'{"species": '
 _LONGEST_HEADER = 1000  # bytes
 
 
-class Entry(NamedTuple):
+class StoredEnergy(NamedTuple):
     energy: float  # in hartree
     doubts: Sequence[str] = ()  # the warnings about its state, which hold whenever it is reused
 
@@ -31,11 +31,11 @@ class Store:
 
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
         self.path = None if path is None else Path(path)
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, StoredEnergy] = {}
         if self.path is not None:
             self._open(self.path)
 
-    def add(self, key: str, entry: Entry, species: str, xc: str) -> None:
+    def add(self, key: str, entry: StoredEnergy, species: str, xc: str) -> None:
         self.entries[key] = entry
         record = {"species": species, "xc": xc, "energy": entry.energy, "key": key}
         if entry.doubts:
@@ -89,11 +89,11 @@ def _check_header(path: Path, line: bytes) -> None:
         raise ValueError(f"{path} was stored in format {header.get('format')}; upgrade pyscf_ueg to open it.")
 
 
-def _parsed(line: bytes) -> tuple[str, Entry] | None:
+def _parsed(line: bytes) -> tuple[str, StoredEnergy] | None:
     try:
         record = json.loads(line)
         key = str(record["key"])
-        entry = Entry(float(record["energy"]), [str(doubt) for doubt in record.get("doubts", [])])
+        entry = StoredEnergy(float(record["energy"]), [str(doubt) for doubt in record.get("doubts", [])])
     except (ValueError, LookupError, TypeError):
         return None
     if not math.isfinite(entry.energy):

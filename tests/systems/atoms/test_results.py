@@ -50,7 +50,7 @@ def test_it_prints_as_the_command_does(results, command):
     table, failure = str(results).split("\nBe- failed: ")
     assert table + "\n" == command("atoms He Be- --functionals pw,slater")[1]
     assert "not bound" in failure
-    assert str(AtomResults(results[:1])).split()[:5] == ["Energies", "(hartree)", "species", "exact", "pw"]
+    assert str(results[:1]) == table
 
 
 def test_a_notebook_gets_html(results):
@@ -70,3 +70,20 @@ def test_a_functional_named_like_a_column_hides_nothing():
     define("exact", "pw")
     (row,) = systems.atom_energies("He", ["exact", "pw"]).rows()
     assert (row["exact"], row["ueg_exact"]) == (EXACT_HELIUM, row["pw"])
+
+
+def test_results_of_several_calls_print_without_statistics(results):
+    mixed = results[:1]
+    mixed += systems.atom_energies("He", "pbe", xc="lda,vwn")
+    for printed in str(mixed), str(AtomResults(mixed)):
+        title, _, header, _, _, second = printed.splitlines()
+        assert (title, header.split()) == ("Energies (hartree)", ["species", "total", "exact", "pw", "slater", "pbe"])
+        assert float(second.split()[1]) == HELIUM_IN_LDA
+
+
+def test_attributes_can_still_be_set():
+    (helium,) = systems.atom_energies("He", "pw", xc="lda,vwn")
+    helium.total += 1
+    helium.label = "mine"
+    assert helium._replace(species="helium").total - 1 == HELIUM_IN_LDA
+    assert "label" not in helium._asdict()

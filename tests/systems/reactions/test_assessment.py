@@ -33,7 +33,9 @@ def test_ipython_gets_the_text():
         text = list.append
 
     printer = Printer()
-    RESULT._repr_pretty_(printer, cycle=False)
+    # IPython takes the first class that has either this method or a __repr__.
+    first = next(cls for cls in Assessment.__mro__ if {"_repr_pretty_", "__repr__"} & vars(cls).keys())
+    vars(first)["_repr_pretty_"](RESULT, printer, cycle=False)
     assert printer == [str(RESULT)]
 
 

@@ -181,3 +181,10 @@ def test_a_warning_of_every_run_is_said_once(write):
         warnings.simplefilter("always")
         totals(path, "b88,0.01*ueg_gea")
     assert sum("diverges in density tails" in str(x.message) for x in caught) == 1
+
+
+def test_the_title_names_the_method(write):
+    path = write("H,-1,H,293", H=H)
+    assert str(assess(path, "hf", basis="sto-3g")).startswith("set.csv: sto-3g, self-consistent (kcal/mol)")
+    result = assess(path, "hf", basis="sto-3g", density="pbe", stability=False, density_fitting=False)
+    assert result.method == "sto-3g, on pbe densities, exact integrals, no stability analysis"

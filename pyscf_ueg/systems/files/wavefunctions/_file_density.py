@@ -16,7 +16,7 @@ _UNROUNDED = 1e-7  # how far orbitals in double precision can be from orthonorma
 _CORRELATED = 1e-3  # in electrons: how far one determinant's density matrix can be from idempotent
 
 
-class Density(NamedTuple):
+class FileDensity(NamedTuple):
     name: str
     matrices: np.ndarray  # in PySCF's basis: the total one, or one for each spin
     electrons: tuple[float, float]
@@ -25,7 +25,7 @@ class Density(NamedTuple):
 
 def chosen_density(
     contents: Contents, basis: Basis, cores: Cores, wanted: str | None, charge: int | None, spin: int | None
-) -> Density:
+) -> FileDensity:
     """`wanted` is "correlated" or "scf". It is the caller's, like `charge` and `spin`."""
     name = _chosen_name(contents, wanted)
     if name in contents.stored and name != "SCF":
@@ -62,7 +62,7 @@ def _chosen_name(contents: Contents, wanted: str | None) -> str:
     return name
 
 
-def _orbital_density(contents: Contents, basis: Basis, sets: list[Orbitals]) -> Density:
+def _orbital_density(contents: Contents, basis: Basis, sets: list[Orbitals]) -> FileDensity:
     in_pyscf = [Orbitals(basis.to_pyscf @ coefficients, occupations) for coefficients, occupations in sets]
     matrices = np.array([orbitals.matrix() for orbitals in in_pyscf])
     counts = [float(orbitals.occupations.sum()) for orbitals in sets]
@@ -74,10 +74,10 @@ def _orbital_density(contents: Contents, basis: Basis, sets: list[Orbitals]) -> 
         contents.notes.append(f"its occupations add up to {total:.6g} electrons, so some orbitals may be missing")
     up, down = contents.electrons or counts
     name = "SCF" if are_whole(sets) else "natural-orbital"
-    return Density(name, matrices, (float(up), float(down)), contents.energy)
+    return FileDensity(name, matrices, (float(up), float(down)), contents.energy)
 
 
-def _stored_density(contents: Contents, basis: Basis, name: str) -> Density:
+def _stored_density(contents: Contents, basis: Basis, name: str) -> FileDensity:
     stored = contents.stored[name]
     advice = "; choose the density scf" if contents.has_occupations and name != "SCF" else ""
     if stored.orbitals is not None and basis.orbital_errors(stored.orbitals).max(initial=0) > _UNROUNDED:
@@ -95,7 +95,7 @@ def _stored_density(contents: Contents, basis: Basis, name: str) -> Density:
     half = round(sum(orbitals.occupations.sum() for orbitals in contents.orbitals)) / 2
     up, down = contents.electrons or (half, half)
     in_pyscf = np.array([basis.matrix_in_pyscf(matrix) for matrix in matrices])
-    return Density(name, in_pyscf, (float(up), float(down)), stored.energy or contents.energy)
+    return FileDensity(name, in_pyscf, (float(up), float(down)), stored.energy or contents.energy)
 
 
 def _distance(first: np.ndarray, second: np.ndarray, basis: Basis) -> float:
@@ -104,7 +104,7 @@ def _distance(first: np.ndarray, second: np.ndarray, basis: Basis) -> float:
     return float(np.sqrt(abs(np.sum(difference * difference.T))))
 
 
-def _agrees(stored: StoredDensity, density: Density, basis: Basis) -> bool:
+def _agrees(stored: StoredDensity, density: FileDensity, basis: Basis) -> bool:
     if _distance(basis.matrix_in_pyscf(stored.total), density.matrices.sum(axis=0), basis) > _SAME:
         return False
     if stored.spin is None:
@@ -112,7 +112,7 @@ def _agrees(stored: StoredDensity, density: Density, basis: Basis) -> bool:
     return _distance(basis.matrix_in_pyscf(stored.spin), density.matrices[0] - density.matrices[-1], basis) <= _SAME
 
 
-def _stored_scf_density(contents: Contents, basis: Basis, of_orbitals: Density) -> Density:
+def _stored_scf_density(contents: Contents, basis: Basis, of_orbitals: FileDensity) -> FileDensity:
     """Where it is not that of the first orbitals, those are natural or optimised ones, as in Psi4's OMP2 and DCT."""
     stored = contents.stored["SCF"]
     is_rohf = len(contents.orbitals) == 1 and len(of_orbitals.matrices) == 2
@@ -125,7 +125,7 @@ def _stored_scf_density(contents: Contents, basis: Basis, of_orbitals: Density) 
     return density
 
 
-def _check_count(density: Density, basis: Basis, contents: Contents) -> None:
+def _check_count(density: FileDensity, basis: Basis, contents: Contents) -> None:
     counts = np.einsum("sij,ij->s", density.matrices, basis.overlap)
     total = sum(density.electrons)
     stated = density.electrons if len(counts) == 2 else [total]
