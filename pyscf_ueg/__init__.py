@@ -1,6 +1,7 @@
 """Electron-gas correlation functionals for PySCF, and the uniform gas behind them.
 
-Hartree and bohr throughout. Importing the package neither imports nor changes PySCF.
+Units are hartree and bohr, except that `systems.assess` gives kcal/mol and `systems.read_xyz` angstrom.
+Importing the package neither imports nor changes PySCF.
 """
 
 import importlib

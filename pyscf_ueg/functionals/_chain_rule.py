@@ -24,7 +24,8 @@ def density_derivatives(
     directions = _directions(symbols, spin)
     used = _used_variables(graph, energy)
     rates = [_used_rates(direction, symbols, used) for direction in directions]
-    twin_of = _first_twins(rates, densities=spin + 1)
+    # Twins are directions that give the same derivative, as the three sigmas do if a formula has only their total.
+    twin_of = _first_twins(rates, density_count=spin + 1)
     derivatives = Derivatives(graph, [symbols[name].index for name in used])
 
     known: dict[_layout.Row, Traced] = {}
@@ -69,15 +70,15 @@ def _used_rates(direction: Direction, symbols: dict[str, Traced], used: list[str
     return {symbols[name].index: rate for name, rate in direction.rates.items() if name in used}
 
 
-def _first_twins(rates: list[Rates], densities: int) -> list[int]:
+def _first_twins(rates: list[Rates], density_count: int) -> list[int]:
     """For each direction, the position of its first twin, which may be itself.
 
     Twins differ only in what the formula does not use, so they share their derivatives.
     The densities, which come first, have no twins: they change zeta at different rates.
     """
-    twins = list(range(densities))
+    twins = list(range(density_count))
     first_to_change: dict[frozenset[int], int] = {}
-    for position in range(densities, len(rates)):
+    for position in range(density_count, len(rates)):
         changed = frozenset(rates[position])
         if changed not in first_to_change:
             first_to_change[changed] = position

@@ -19,7 +19,8 @@ from ._functional import Functional, functional
 from ._names import BUILT_IN, definitions, set_definitions
 from ._tapes import trace_formula
 
-# These cannot be replaced. The names of later built-ins were free then, so users may still take them.
+# `define` refuses these. It takes the names of later built-ins, such as lyp, so that programs written for release 0.1
+# can still define a functional of that name.
 _NAMES_OF_RELEASE_0_1 = (
     "vwn_1", "vwn_2", "vwn_3", "vwn_4", "vwn5", "vwn_rpa", "vwn5_rpa",
     "pw", "pw_mod", "pw_rpa", "pz", "pz_mod",
@@ -37,7 +38,8 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
     ----------
     name : str
         One word of letters, digits and underscores, in any case. Defining a name again replaces it.
-        Most names of built-ins are refused; the others hide the built-in, with a warning.
+        The names of the built-ins of release 0.1, such as pw, mb and pbe, are refused. A later one, such as lyp, b88
+        or r2scan, is taken and hides the built-in, with a warning.
         Names that hold a word with a meaning of its own in PySCF's xc strings, such as "cs" or "rsh", are refused too.
     formula : callable, Functional or str
         ``formula(p, a=1.0, ...)`` returns the energy per electron in hartree at the `gas.Point` p, using NumPy.
@@ -87,7 +89,7 @@ def _checked_name(name: str) -> str:
     key = name.lower().removeprefix("ueg_")
     if not re.fullmatch("[a-z0-9_]+", key) or key.startswith("ueg_"):
         raise ValueError(f"A name is one word of letters, digits and underscores; got {name!r}.")
-    if key in _NAMES_OF_RELEASE_0_1 or key in ALIASES or key == AMBIGUOUS:
+    if key in _NAMES_OF_RELEASE_0_1 or key in ALIASES or key == AMBIGUOUS:  # the last is vwn3
         raise ValueError(f"{key!r} is a built-in name and cannot be replaced. Choose another, such as my_{key}.")
     reserved = _RESERVED.search(f"ueg_{key}")
     if reserved:

@@ -17,7 +17,7 @@ class SpinSigmas(NamedTuple):
     down: Value
 
 
-class Density(NamedTuple):
+class TracedDensity(NamedTuple):
     """The traced input of a kernel, before the edge rules."""
 
     channels: Sequence[Value]  # n alone, or n_up and n_down
@@ -26,7 +26,7 @@ class Density(NamedTuple):
     taus: Sequence[Value]  # one for each channel, or none for a formula that does not need them
 
 
-def read_pyscf_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, Density]:
+def read_pyscf_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, TracedDensity]:
     """One array (n, dx, dy, dz, tau) for each spin. It ends where the family needs no more."""
     labels = _spin_labels(spin)
     row_names = []
@@ -44,10 +44,10 @@ def read_pyscf_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, D
         spin_sigmas = SpinSigmas(_dot(up, up), _dot(up, down), _dot(down, down))
     channels = inputs(graph, [f"rho_{label}" for label in labels])
     taus = inputs(graph, [f"tau_{label}" for label in labels])
-    return tuple(row_names), Density(channels, sigma, spin_sigmas, taus)
+    return tuple(row_names), TracedDensity(channels, sigma, spin_sigmas, taus)
 
 
-def read_libxc_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, Density]:
+def read_libxc_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, TracedDensity]:
     """The arrays rho, sigma and tau, as far as the family needs them."""
     labels = _spin_labels(spin)
     rho_rows = tuple(f"rho_{label}" for label in labels)
@@ -67,7 +67,7 @@ def read_libxc_arrays(graph: Graph, spin: int, family: str) -> tuple[RowNames, D
         (sigma,) = inputs(graph, sigma_rows)
     channels = inputs(graph, rho_rows)
     taus = inputs(graph, tau_rows)
-    return tuple(row_names), Density(channels, sigma, spin_sigmas, taus)
+    return tuple(row_names), TracedDensity(channels, sigma, spin_sigmas, taus)
 
 
 def _spin_labels(spin: int) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernel import Value, within
-from ._density import Density, SpinSigmas
+from ._density import SpinSigmas, TracedDensity
 
 DENSITY_THRESHOLD = 1e-15  # below this total density every result is zero
 DENSITY_LIMIT = 1e60  # above this it is NaN, as for infinity
@@ -28,7 +28,7 @@ class Sanitised(NamedTuple):
     numeric: Value  # if they do not: whether this is empty space, and not NaN or an infinite density
 
 
-def sanitise(density: Density) -> Sanitised:
+def sanitise(density: TracedDensity) -> Sanitised:
     """Apply the edge rules to the input of a formula."""
     total_as_given: Value = sum(density.channels)
     channels = _with_minority_raised(density.channels)
@@ -79,7 +79,7 @@ def _with_minority_raised(channels: Sequence[Value]) -> Sequence[Value]:
     return [_at_least(up, MINORITY_FLOOR * down), _at_least(down, MINORITY_FLOOR * up)]
 
 
-def _is_numeric(n: Value, density: Density) -> Value:
+def _is_numeric(n: Value, density: TracedDensity) -> Value:
     """Whether n is within its limit, and nothing is NaN."""
     numeric = abs(n) <= DENSITY_LIMIT
     sigmas = [density.sigma] if density.spin_sigmas is None else density.spin_sigmas

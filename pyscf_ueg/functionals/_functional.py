@@ -21,7 +21,7 @@ from ..formula import VARIABLES, Point, Recipe, require_point
 from ..gas import FITS
 from ..kernel import PARAMETER, Tape, Value, backend, guarded, is_traced, partial
 from . import _layout
-from ._kernels import kernel
+from ._kernels import IN_PARAMETERS, kernel
 from ._registry import Registry
 from ._tapes import family_of, parameters_of, trace_formula
 
@@ -163,7 +163,7 @@ class Functional:
             For each numeric parameter, d zk / d parameter, of shape (N, 1). zk is in hartree per electron.
         """
         tape = self._safe_tape(tuple(PARAMETER + name for name in self._numbers))
-        _, rows = self._run(tape, rho, sigma, tau, deriv=None)
+        _, rows = self._run(tape, rho, sigma, tau, deriv=IN_PARAMETERS)
         zk, *slopes = rows
         slope_of = dict(zip(parameters_of(tape), slopes, strict=True))
         derivatives = {}
@@ -173,7 +173,7 @@ class Functional:
         return derivatives
 
     def __call__(self, p: Point) -> Value:
-        """Evaluate the bare formula, without the edge rules, so that one formula can use another.
+        """Evaluate the bare formula, so that one formula can use another. No threshold or floor is applied.
 
         Parameters
         ----------
@@ -280,7 +280,7 @@ class Functional:
             arrays.append(self._rows_matching_rho("sigma", sigma, spin, points))
         if self.family == "MGGA":
             arrays.append(self._rows_matching_rho("tau", tau, spin, points))
-        run = kernel((tape,), spin, self.family, deriv, vectors=False, backend=backend())
+        run = kernel((tape,), spin, self.family, deriv, layout="libxc", backend=backend())
         factor = 1.0
         return spin, run(arrays, [factor, *self._arguments(tape)], None)
 

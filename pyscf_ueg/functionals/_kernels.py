@@ -4,6 +4,7 @@ Each term is differentiated in a symbolic graph of its own, and then copied into
 """
 
 import functools
+from typing import Final, Literal
 
 import numpy as np
 
@@ -23,28 +24,35 @@ from ..kernel import (
     runner,
 )
 from ._chain_rule import density_derivatives
-from ._density import Density, read_libxc_arrays, read_pyscf_arrays
+from ._density import TracedDensity, read_libxc_arrays, read_pyscf_arrays
 from ._edges import Sanitised, sanitise, screen
 from ._tapes import family_of, parameters_of
 
+Layout = Literal["pyscf", "libxc"]
+
+IN_PARAMETERS: Final = None  # in place of an order, asks for the derivatives in the parameters
 _CACHED_KERNELS = 128
 _SPIN_SIGMAS = ("sigma_up", "sigma_mixed", "sigma_down")
 
 
 @functools.lru_cache(maxsize=_CACHED_KERNELS)
-def kernel(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vectors: bool, backend: str) -> Runner:
-    """A runner for the rows of `_layout.rows`, or for zk and d zk / d parameter if `deriv` is None.
+def kernel(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, layout: Layout, backend: str) -> Runner:
+    """The compiled program for a sum of terms, one for each tape.
 
-    With `vectors` it reads one array (n, dx, dy, dz, tau) for each spin. Without, Libxc's rho, sigma and tau.
-    Either ends where the tapes need no more. Its parameters are, term by term, the factor and `parameters_of(tape)`.
+    Its output is zk and the density derivatives through order `deriv`, in the order of `_layout.rows`.
+    If `deriv` is IN_PARAMETERS, it is zk and its derivative in each parameter.
+
+    In the layout "pyscf", its input is one array for each spin, with the rows n, dx, dy, dz and tau. In the layout
+    "libxc", it is the arrays rho, sigma and tau. What the terms do not need is left off the end.
+    Its parameters are, for each term in turn, the factor and then `parameters_of(tape)`.
     """
-    return runner(build_program(tapes, spin, rung, deriv, vectors), backend)
+    return runner(build_program(tapes, spin, rung, deriv, layout), backend)
 
 
-def build_program(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, vectors: bool) -> Program:
+def build_program(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, layout: Layout) -> Program:
     """The program that `kernel` runs."""
     machine = Graph()
-    read = read_pyscf_arrays if vectors else read_libxc_arrays
+    read = read_pyscf_arrays if layout == "pyscf" else read_libxc_arrays
     row_names, density = read(machine, spin, family_of(tapes))
 
     parameter_names = []
@@ -70,20 +78,23 @@ def build_program(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | No
     return Program(Tape.of(machine, outputs), row_names, tuple(parameter_names))
 
 
-def _needed_by(tape: Tape, density: Density, machine: Graph) -> Density:
+def _needed_by(tape: Tape, density: TracedDensity, machine: Graph) -> TracedDensity:
     """The density without the parts that play no role in this term or in its edge rules."""
     family = family_of([tape])
     if family == "MGGA":
         return density
     if family == "LDA":
-        return Density(density.channels, sigma=lift(machine, 0), spin_sigmas=None, taus=[])
+        return TracedDensity(density.channels, sigma=lift(machine, 0), spin_sigmas=None, taus=[])
     if any(name in tape.inputs for name in _SPIN_SIGMAS):
         return density._replace(taus=[])
     return density._replace(spin_sigmas=None, taus=[])
 
 
 def _share_cube_roots(machine: Graph, point: Sanitised) -> None:
-    """Correlation takes those of n and 1 +- zeta, so exchange can have those of the spin densities for a product."""
+    """Saves two cube roots. Exchange needs that of each spin density, n (1 +- zeta) / 2.
+
+    Correlation already takes the cube roots of n and of 1 +- zeta, so their product serves.
+    """
     twice_the_shares = {"n_up": point.one_plus_zeta, "n_down": point.one_minus_zeta}
     for name, twice_share in twice_the_shares.items():
         root = np.cbrt(point.variables["n"]) / np.cbrt(2) * np.cbrt(twice_share)
@@ -99,7 +110,7 @@ def _term_rows(
     symbols = dict(zip(names, inputs(graph, names), strict=True))
     (zk,) = tape.replay(graph, symbols if spin else _unpolarised(symbols))
 
-    if deriv is None:
+    if deriv is IN_PARAMETERS:
         derivatives = _parameter_derivatives(graph, zk, [symbols[name] for name in parameters])
     else:
         energy_per_volume = Traced(graph, graph.merged_product(symbols["n"].index, zk.index))

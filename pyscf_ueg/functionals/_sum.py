@@ -45,7 +45,7 @@ class WeightedSum:
         """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz and tau, as far as needed."""
         needed = [channel[: HEIGHTS[self.family]] for channel in channels]
         spin = len(channels) - 1
-        run = kernel(self._tapes, spin, rung, deriv, vectors=True, backend=backend())
+        run = kernel(self._tapes, spin, rung, deriv, layout="pyscf", backend=backend())
         rows = run(needed, self._arguments, team)
         if self._untested and not np.isfinite(rows).all():
             self._refuse_failures(rows, needed, deriv)

@@ -50,7 +50,7 @@ def in_k(model: str, full: bool, k: np.ndarray, rs: np.ndarray, zeta: np.ndarray
 def in_r(model: str, full: bool, r: np.ndarray, rs: np.ndarray, zeta: np.ndarray) -> np.ndarray:
     """The hole in electrons per bohr^3, eq 7."""
     p = Point.from_rs(rs, zeta)
-    if model not in _GIVEN_IN_K:
+    if model == "pw":
         return p.n * _as_given(model, full, rs, zeta, p.kf * r)
     farthest = _FARTHEST / p.ks
     transform = _transform(model, full, rs, zeta, 2 * p.kf * np.minimum(r, farthest))
@@ -61,7 +61,7 @@ def in_r(model: str, full: bool, r: np.ndarray, rs: np.ndarray, zeta: np.ndarray
 
 def _as_given(model: str, full: bool, rs: np.ndarray, zeta: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The model in its own space, where x is Q or y."""
-    if model not in _GIVEN_IN_K:
+    if model == "pw":
         return _pw_hole.correlation_part(rs, zeta, x, full)
     average = _GIVEN_IN_K[model]
     if full:
@@ -88,7 +88,7 @@ def _transform(model: str, full: bool, rs: np.ndarray, zeta: np.ndarray, t: np.n
 
 def _panel_edges(model: str, rs: float, zeta: float) -> np.ndarray:
     """The panels of the transform. Those in Q double in size, and halve towards each kink of the exact RPA."""
-    if model not in _GIVEN_IN_K:
+    if model == "pw":
         return _PANELS_IN_Y
     lowest_power = math.floor(min(0, math.log2(rs) / 2)) - 12
     edges = [0.0, *2.0 ** np.arange(lowest_power, 44)]  # the contact value converges only as 1/Q

@@ -32,7 +32,8 @@ class Criteria(NamedTuple):
         The model's eps_c minus that of the RPA at zeta = 0, eq 2.8. It tends to the energy of second-order exchange,
         0.02418 hartree.
     delta2 : float or ndarray
-        `delta1` minus the known series of exchange corrections to the RPA, eq 2.9. It tends to zero linearly.
+        `delta1` minus the high-density series of the exchange corrections to the RPA, eq 2.9.
+        It tends to zero linearly.
     delta1_gap : float or ndarray
         The model's gap minus that of the RPA, eq 2.10. It tends to zero from above.
     delta2_gap : float or ndarray

@@ -45,7 +45,8 @@ class CheckedXC:
     is_non_local : bool
         Whether it has non-local correlation, such as VV10.
     definition : list
-        What the names stand for now. Stores are keyed by its JSON, so that must not change.
+        Plain data that differs whenever the string stands for another functional. It is only compared and hashed.
+        Stores are keyed by its JSON, so that must not change.
     """
 
     def __init__(self, string: str, flag: str = "") -> None:
@@ -86,7 +87,8 @@ class CheckedXC:
         values = []
         if self.rung != "HF":
             for spins in 1, 2:
-                values += [f"{x:.9e}" for x in self.evaluate(_sample_density()[:spins])[0]]
+                energies, *_derivatives = self.evaluate(_sample_density()[:spins])
+                values += [f"{energy:.9e}" for energy in energies]  # the last digits differ between machines
         return [self.string, [float(x) for x in self.exact_exchange], values]
 
     def evaluate(self, rho: np.ndarray) -> np.ndarray:

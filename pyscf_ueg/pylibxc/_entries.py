@@ -15,7 +15,7 @@ _LETTERS = {"exchange": ["x"], "correlation": ["c"], None: ["xc", "x", "c", "k"]
 _OUR_NAME = re.compile(r"(?P<prefix>.+_)?(?P<name>ueg_\w+)")
 _FIRST_OWN_NUMBER = 10**6  # far above Libxc's
 _NOT_FOUND = -1  # Libxc's number for an unknown name
-_last_missing: dict[str | int, str] = {}  # under _NOT_FOUND, the name that it was last returned for
+_last_unknown_name: str | None = None  # the one that _NOT_FOUND was last returned for
 
 
 class Entry(NamedTuple):
@@ -102,13 +102,18 @@ def _prefix_of(entry: Entry) -> str:
 
 def not_found(name: str) -> int:
     """Libxc's -1. Programs hand it on unchecked, so the name is kept for the `refusal` that follows."""
-    _last_missing[_NOT_FOUND] = name
+    global _last_unknown_name
+    _last_unknown_name = name
     return _NOT_FOUND
 
 
 def refusal(key: str | int) -> UnknownNameError:
     """The error for a functional that we lack, when there is no real pylibxc to ask."""
-    asked_for = _last_missing.pop(key, key)
+    global _last_unknown_name
+    asked_for = key
+    if key == _NOT_FOUND and _last_unknown_name is not None:
+        asked_for = _last_unknown_name
+        _last_unknown_name = None
     shared = shared_entries()
     listed = ", ".join(f"{entry.name} ({entry.number})" for entry in shared)
     advice = f"Libxc's own pylibxc is not installed, and pyscf_ueg has only {listed} and the ueg_ names."

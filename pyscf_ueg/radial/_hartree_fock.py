@@ -39,7 +39,7 @@ class HartreeFock:
             electrons = [shell.electrons for shell in configuration.shells_of(ell)]
             self.channels.append(Channel(ell, spin=None, electrons=np.array(electrons)))
 
-        # One shell stands for each group, closed before open.
+        # Shells with the same l and electrons are one group, and the last stands for it. The closed ones come first.
         representatives = {(shell.ell, shell.electrons): shell for shell in configuration.shells}
         self._groups = [_Group(momenta.index(shell.ell), shell) for shell in representatives.values()]
         self._direct, self._exchange = _interactions(grid, term, list(representatives.values()))
@@ -86,6 +86,7 @@ def _interactions(grid: Grid, term: Term, shells: list[Shell]) -> tuple[np.ndarr
 def _one_operator(groups: list[_GroupMatrices]) -> np.ndarray:
     """One operator for the closed (c) and the open (o) shells of an l, in place of Lagrange multipliers.
 
+    It is V_c among the closed shells and from them to the empty ones, and V_o likewise for the open shell.
     Its block between them is (q_c F_c - q_o F_o) / (q_c - q_o), which is the gradient of the energy.
     """
     if len(groups) == 1:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..plugin import CheckedXC
 from ._angular import three_j
-from ._configuration import DOWN, UP, Configuration
+from ._configuration import DOWN, LETTERS, UP, Configuration
 from ._density import DENSITY, ROWS, SLOPE_Z, TAU
 from ._grid import Grid
 from ._iteration import Channel, density_matrices
@@ -157,7 +157,7 @@ class KohnSham:
 def _channels(configuration: Configuration, spin: int | None) -> list[Channel]:
     """One for each l that has electrons of this spin. None stands for both spins."""
     channels = []
-    for ell in range(len(configuration)):
+    for ell in range(len(LETTERS)):
         shells = configuration.shells_of(ell)
         if spin is None:
             electrons = [shell.electrons for shell in shells]

@@ -49,7 +49,8 @@ def solve_atom(
         half of every shell; for an open shell that needs `xc`.
     configuration : str, optional
         A configuration in place of the ground one, such as "[Ar] 3d7 4s1". The shells of each l must fill from
-        below, so "1s 2p" is possible and "1s 2s" is not. Its term follows Hund's rules.
+        below: "1s 2p" is supported, but a state with a hole under another shell of its l, such as "1s 2s", is not.
+        Its term follows Hund's rules.
 
     Returns
     -------
@@ -93,17 +94,17 @@ def solve(
     species: Species, xc: CheckedXC | None, polarised: bool = True, configuration: str | None = None
 ) -> RadialAtom:
     """`solve_atom` for a species and an xc string that are checked already."""
-    counts = _chosen_configuration(species, configuration)
-    if xc is None and not polarised and counts.unpaired:
+    chosen = _chosen_configuration(species, configuration)
+    if xc is None and not polarised and chosen.unpaired:
         raise ValueError(f"polarised=False needs an xc string: the Hartree-Fock term of {species} has its own spin.")
-    term = Term.lowest(species, counts)
+    term = Term.lowest(species, chosen)
 
     model: Model
     if xc is None:
-        model = HartreeFock(_grid_for(species, counts, "HF"), term)
+        model = HartreeFock(_grid_for(species, chosen, "HF"), term)
         solution = converged(model, species, "Hartree-Fock")
     else:
-        model = KohnSham(_grid_for(species, counts, xc.rung), counts, xc, polarised)
+        model = KohnSham(_grid_for(species, chosen, xc.rung), chosen, xc, polarised)
         solution = converged(model, species, xc.string)
 
     levels = []
@@ -115,7 +116,7 @@ def solve(
     return RadialAtom(
         species=str(species),
         xc=None if xc is None else xc.string,
-        configuration=str(counts),
+        configuration=str(chosen),
         term=str(term),
         energy=solution.energy,
         kinetic_energy=solution.kinetic,
@@ -149,15 +150,15 @@ def converged(model: Model, species: Species, method: str) -> Converged:
 
 def _chosen_configuration(species: Species, text: str | None) -> Configuration:
     """That of the text, or else the ground configuration."""
-    counts = species.configuration if text is None else Configuration.parse(text)
-    if sum(counts) != species.electrons:
-        raise ValueError(f"{species} has {species.electrons} electrons, but {text!r} holds {sum(counts)}.")
-    return counts
+    chosen = species.configuration if text is None else Configuration.parse(text)
+    if sum(chosen) != species.electrons:
+        raise ValueError(f"{species} has {species.electrons} electrons, but {text!r} holds {sum(chosen)}.")
+    return chosen
 
 
-def _grid_for(species: Species, counts: Configuration, rung: str) -> Grid:
+def _grid_for(species: Species, chosen: Configuration, rung: str) -> Grid:
     scale = 3 / species.Z
-    if species.charge < 0 or counts != species.configuration:  # an extra or an excited electron reaches far
+    if species.charge < 0 or chosen != species.configuration:  # an extra or an excited electron reaches far
         return Grid(_ORDER[rung] + _EXTRA_ORDER, scale, FAR_WALL)
     return Grid(_ORDER[rung], scale, WALL)
 
