@@ -11,6 +11,7 @@ from pyscf import gto, scf
 from ..._errors import UEGWarning
 
 _PASS_DM = "Pass its molecule and an atomic-orbital matrix as dm"
+_ROUNDING = 1e-6  # of an occupation that is whole
 _RESULTS = ("ci", "t2", "e_corr")
 _CACHED = ("l1", "l2", "l3", "lamps", "diis_file")  # lambda amplitudes outlive a change of geometry
 
@@ -36,15 +37,23 @@ def stored_matrix(mol: gto.Mole, record: Mapping[str, Any]) -> np.ndarray:
         return scf.uhf.make_rdm1(orbitals, occupations)
     if not mol.spin or len(orbitals) != mol.nao:
         return scf.hf.make_rdm1(orbitals, occupations)
-    if not np.all(np.isin(occupations, (0, 1, 2))):
+    _check_whole(occupations)
+    return scf.rohf.make_rdm1(orbitals, np.round(occupations))
+
+
+def _check_whole(occupations: np.ndarray) -> None:
+    """For a restricted open shell. PySCF's own matrix would drop its spin, or count each fraction as an electron."""
+    if not np.allclose(occupations, np.round(occupations), rtol=0, atol=_ROUNDING):
         raise ValueError(f"This open shell has fractional occupations, and they do not give its spins. {_PASS_DM}.")
-    return scf.rohf.make_rdm1(orbitals, occupations)
 
 
 def matrix_of(obj: Any) -> np.ndarray:
     """The total density matrix, or those of both spins, in the atomic-orbital basis."""
     if isinstance(obj, scf.hf.SCF):
         _check_finished(obj, ["mo_coeff"])
+        if isinstance(obj, scf.rohf.ROHF) and obj.mol.spin and np.ndim(obj.mo_occ) == 1:
+            _check_whole(obj.mo_occ)
+            return scf.rohf.make_rdm1(obj.mo_coeff, np.round(obj.mo_occ))
         return obj.make_rdm1()
     results = [name for name in _RESULTS if hasattr(type(obj), name) or name in vars(obj)]
     _check_has_density(obj, results)

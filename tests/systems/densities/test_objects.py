@@ -173,3 +173,10 @@ def test_a_method_that_has_broken_down_warns():
     ccsd = cc.CCSD(scf.RHF(molecule()).run()).run()
     with pytest.warns(UEGWarning, match="lambda equations"):
         ours(ccsd.set(max_cycle=1))
+
+
+def test_a_restricted_open_shell_with_fractional_occupations():
+    boron = gto.M(atom="B", basis="6-31g", spin=1, verbose=0)
+    mf = scf.addons.frac_occ(scf.ROHF(boron)).run()  # its own make_rdm1 holds seven electrons
+    with pytest.raises(ValueError, match="fractional occupations, and they do not give its spins"):
+        correlation_energy(mf, "pw")
