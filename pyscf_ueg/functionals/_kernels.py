@@ -11,7 +11,6 @@ import numpy as np
 from ..formula import VARIABLES, Point
 from ..kernel import (
     PARAMETER,
-    Derivatives,
     Graph,
     Program,
     Runner,
@@ -19,6 +18,7 @@ from ..kernel import (
     Tape,
     Traced,
     Value,
+    gradient,
     inputs,
     lift,
     runner,
@@ -32,6 +32,7 @@ Layout = Literal["pyscf", "libxc"]
 
 IN_PARAMETERS: Final = None  # in place of an order, asks for the derivatives in the parameters
 _CACHED_KERNELS = 128
+_LONGEST_COMPILED = 5000  # nodes of a tape; LLVM's time and stack grow faster than the length of a formula
 _SPIN_SIGMAS = ("sigma_up", "sigma_mixed", "sigma_down")
 
 
@@ -46,6 +47,8 @@ def kernel(tapes: tuple[Tape, ...], spin: int, rung: str, deriv: int | None, lay
     "libxc", it is the arrays rho, sigma and tau. What the terms do not need is left off the end.
     Its parameters are, for each term in turn, the factor and then `parameters_of(tape)`.
     """
+    if any(len(tape.nodes) > _LONGEST_COMPILED for tape in tapes):
+        backend = "numpy"
     return runner(build_program(tapes, spin, rung, deriv, layout), backend)
 
 
@@ -111,7 +114,7 @@ def _term_rows(
     (zk,) = tape.replay(graph, symbols if spin else _unpolarised(symbols))
 
     if deriv is IN_PARAMETERS:
-        derivatives = _parameter_derivatives(graph, zk, [symbols[name] for name in parameters])
+        derivatives = gradient(graph, zk, [symbols[name] for name in parameters])
     else:
         energy_per_volume = Traced(graph, graph.merged_product(symbols["n"].index, zk.index))
         derivatives = density_derivatives(graph, energy_per_volume, symbols, spin, rung, deriv)
@@ -125,12 +128,6 @@ def _unpolarised(symbols: dict[str, Traced]) -> dict[str, Value]:
     """The same symbols with zeta = 0, and with the variables of each spin written in n, sigma and tau."""
     point = Point(symbols["n"], 0.0, symbols["sigma"], tau=symbols["tau"])
     return symbols | {name: getattr(point, name) for name in VARIABLES}
-
-
-def _parameter_derivatives(graph: SymbolicGraph, zk: Traced, parameters: list[Traced]) -> list[Traced]:
-    nodes = [parameter.index for parameter in parameters]
-    derivatives = Derivatives(graph, nodes)
-    return [derivatives.along(zk, [{node: 1}]) for node in nodes]
 
 
 def _counterparts(

@@ -2,13 +2,14 @@
 
 from ._backend import backend, runner
 from ._derivatives import Derivatives, Orders
+from ._gradient import gradient
 from ._graph import Graph, Instruction
 from ._guard import guarded
 from ._partials import partial
 from ._program import Program, Runner, Team
 from ._symbolic import SymbolicGraph
 from ._tape import Tape, inputs, trace
-from ._trace import PARAMETER, Traced, branch, is_traced, lift, within
+from ._trace import PARAMETER, Traced, branch, frozen, is_traced, lift, moved, within
 from ._values import Value, horner
 
 __all__ = [
@@ -26,11 +27,14 @@ __all__ = [
     "Value",
     "backend",
     "branch",
+    "frozen",
+    "gradient",
     "guarded",
     "horner",
     "inputs",
     "is_traced",
     "lift",
+    "moved",
     "partial",
     "runner",
     "trace",

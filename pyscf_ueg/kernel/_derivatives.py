@@ -10,32 +10,13 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 
-import numpy as np
-
-from ._graph import CONDITIONS
+from ._graph import UNFUSED, ancestors
+from ._slopes import sloped_operands, slopes_of
 from ._symbolic import SymbolicGraph
 from ._trace import Traced, lift
 from ._values import Value
 
 Orders = tuple[int, ...]  # how often to differentiate in each variable
-
-
-def _power_slopes(x: Value, y: Value) -> tuple[Value, Value]:
-    """The slopes of x^y in x and in y."""
-    in_base = np.where(y == 0, 0.0, y * x ** (y - 1))
-    in_exponent = np.where(x == 0, 0.0, x**y * np.log(x))
-    return in_base, in_exponent
-
-
-# The slope in each operand. Higher derivatives follow, since a slope is a node like any other.
-_SLOPES: dict[str, Callable[..., tuple[Value, ...]]] = {
-    "log": lambda x: (1 / x,),
-    "log1p": lambda x: (1 / (1 + x),),
-    "exp": lambda x: (np.exp(x),),
-    "expm1": lambda x: (np.exp(x),),
-    "arctan": lambda x: (1 / (1 + x**2),),
-    "power": _power_slopes,
-}
 
 
 @functools.lru_cache(maxsize=1024)
@@ -63,9 +44,10 @@ class Derivatives:
         self._graph = graph
         self._variables = list(variables)
         self._zero_orders: Orders = (0,) * len(variables)
-        # One entry for each node, as far as `_analyse_through` has come.
-        self._dependence: list[frozenset[int]] = []  # the positions of the variables that it depends on
-        self._sources: list[int] = []  # the earliest node that it is a function of alone
+        self._first_variable = min(variables, default=0)  # no earlier node can depend on one
+        # For each node that has been analysed.
+        self._dependence: dict[int, frozenset[int]] = {}  # the positions of the variables that it depends on
+        self._sources: dict[int, int] = {}  # the earliest node that it is a function of alone
         # What has been built so far.
         self._coefficients: dict[tuple[int, Orders], int] = {}
         self._increment_powers: dict[tuple[int, int, Orders], int] = {}
@@ -128,43 +110,40 @@ class Derivatives:
                 continue
             pivot = self._pivot(node)
             if pivot is None:
-                pending += self._sloped_operands(node)
+                pending += sloped_operands(self._graph, node)
             else:
                 pending.append(pivot)
         return sorted(missing)
 
     # What each node depends on
 
-    def _sloped_operands(self, x: int) -> tuple[int, ...]:
-        """The operands of x that a slope can come from."""
-        op, args, _ = self._graph.nodes[x]
-        if op in CONDITIONS or op == "frozen":
-            return ()
-        if op == "where":
-            return args[1:]  # not the condition
-        return args
-
     def _varies(self, x: int, orders: Orders) -> bool:
         """Whether x depends on every variable that `orders` differentiates in."""
-        if x >= len(self._dependence):
-            self._analyse_through(x)
+        if x not in self._dependence:
+            self._analyse(x)
         dependence = self._dependence[x]
         return all(position in dependence for position, order in enumerate(orders) if order)
 
-    def _analyse_through(self, last: int) -> None:
-        """Extend `_dependence` and `_sources` up to this node. The graph grows while it is differentiated."""
-        for node in range(len(self._dependence), last + 1):
+    def _analyse(self, x: int) -> None:
+        """Fill in `_dependence` and `_sources` for x and what it is made of, but not for the rest of the graph."""
+
+        def unknown_operands(node: int) -> list[int]:
+            if node in self._variables or node < self._first_variable:
+                return []
+            return [arg for arg in sloped_operands(self._graph, node) if arg not in self._dependence]
+
+        for node in ancestors([x], unknown_operands):
+            dependence: frozenset[int] = frozenset()
+            source = node
             if node in self._variables:
                 dependence = frozenset([self._variables.index(node)])
-                source = node
-            else:
-                varying = [arg for arg in self._sloped_operands(node) if self._dependence[arg]]
-                dependence = frozenset()
+            elif node > self._first_variable:
+                varying = [arg for arg in sloped_operands(self._graph, node) if self._dependence[arg]]
                 for arg in varying:
                     dependence |= self._dependence[arg]
                 source = self._source(node, varying)
-            self._dependence.append(dependence)
-            self._sources.append(source)
+            self._dependence[node] = dependence
+            self._sources[node] = source
 
     def _source(self, x: int, varying_operands: Sequence[int]) -> int:
         """The earliest node u with x = f(u), or x itself if there is none to differentiate in."""
@@ -208,6 +187,8 @@ class Derivatives:
         if op == "where":
             condition, if_true, if_false = args
             return graph.where(condition, self._coefficient(if_true, orders), self._coefficient(if_false, orders))
+        if op == UNFUSED:
+            return self._coefficient(args[0], orders)
         if op in ("add", "subtract"):
             a, b = args
             return graph.apply(op, self._coefficient(a, orders), self._coefficient(b, orders))
@@ -225,8 +206,10 @@ class Derivatives:
         def weight_of(orders_of_u: Orders) -> float:
             return orders_of_u[v] / order_in_v
 
+        if x not in self._slopes:
+            self._slopes[x] = slopes_of(self._graph, x)
         terms = []
-        for u, slope in zip(self._graph.nodes[x].args, self._slopes_of(x), strict=True):
+        for u, slope in zip(self._graph.nodes[x].args, self._slopes[x], strict=True):
             terms.append(self._convolve(u, slope, orders, weight_of))
         return functools.reduce(self._graph.add, terms)
 
@@ -272,16 +255,3 @@ class Derivatives:
             term = graph.multiply(weighted, self._coefficient(b, orders_of_b))
             total = graph.add(total, term)
         return total
-
-    def _slopes_of(self, x: int) -> list[int]:
-        """The first derivative of x in each of its operands."""
-        if x not in self._slopes:
-            graph = self._graph
-            op, args, exponent = graph.nodes[x]
-            if op == "rational_power":
-                lower_power = graph.rational_power(args[0], exponent - 1)
-                self._slopes[x] = [graph.scale(float(exponent), lower_power)]
-            else:
-                operands = [Traced(graph, arg) for arg in args]
-                self._slopes[x] = [slope.index for slope in _SLOPES[op](*operands)]
-        return self._slopes[x]

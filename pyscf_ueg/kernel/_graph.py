@@ -4,8 +4,9 @@ A node is an index into `Graph.nodes`. Operands come before their users, so inde
 The order in which nodes are created is also that of a tape, whose digest is a key in users' stores: keep it.
 """
 
+import functools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,13 +14,26 @@ import numpy as np
 
 # The operations that a backend must provide, besides "constant", "input", "where" and "within".
 CONDITIONS = ("less", "less_equal", "equal", "not_equal", "logical_and", "logical_or", "logical_not")
-ELEMENTARY = ("log", "log1p", "exp", "expm1", "arctan", "power")
+ERROR_FUNCTIONS = ("erf", "erfc")
+ELEMENTARY = ("log", "log1p", "exp", "expm1", "arctan", "power", *ERROR_FUNCTIONS)
 ARITHMETIC = ("add", "subtract", "multiply", "reciprocal", "sqrt", "cbrt")
-UFUNCS: dict[str, np.ufunc] = {name: getattr(np, name) for name in (*CONDITIONS, *ELEMENTARY, *ARITHMETIC)}
+OPERATIONS = (*CONDITIONS, *ELEMENTARY, *ARITHMETIC)
+
+UNFUSED = "unfused"  # an operation while a formula is differentiated, and then the value of a sum that it has marked
 
 _THIRD = Fraction(1, 3)
 _MINUS_SIXTH = Fraction(-1, 6)
 _RECIPROCAL_EXPONENTS = (-1, Fraction(-1, 2), Fraction(-1, 3))  # 1 / x, 1 / sqrt(x) and 1 / cbrt(x)
+
+
+@functools.cache
+def ufunc_of(op: str) -> np.ufunc:
+    """NumPy's or SciPy's function for one of the OPERATIONS."""
+    if op in ERROR_FUNCTIONS:
+        from scipy import special  # slow to import, and seldom needed
+
+        return getattr(special, op)
+    return getattr(np, op)
 
 
 class Instruction(NamedTuple):
@@ -27,16 +41,24 @@ class Instruction(NamedTuple):
 
     op: str
     args: tuple[int, ...] = ()  # the nodes of the operands
-    value: Any = None  # a constant's number, an input's name, a rational power's exponent, or bounds
+    value: Any = None  # a constant's number, an input's name, a rational power's exponent, bounds, or UNFUSED
+
+
+def ancestors(roots: Iterable[int], operands_of: Callable[[int], Iterable[int]]) -> list[int]:
+    """The roots, their operands, the operands of those and so on, in the order of evaluation."""
+    found = set(roots)
+    pending = list(found)
+    while pending:
+        for operand in operands_of(pending.pop()):
+            if operand not in found:
+                found.add(operand)
+                pending.append(operand)
+    return sorted(found)
 
 
 def reachable(nodes: Sequence[Instruction], outputs: Iterable[int]) -> list[int]:
     """The nodes that `outputs` need, in the order of evaluation."""
-    needed = set(outputs)
-    for index in range(max(needed), -1, -1):
-        if index in needed:
-            needed.update(nodes[index].args)
-    return sorted(needed)
+    return ancestors(outputs, lambda index: nodes[index].args)
 
 
 class Graph:
@@ -79,13 +101,15 @@ class Graph:
             return self.where(self._as_condition(condition), self.as_number(if_true), self.as_number(if_false))
         if op == "frozen":
             return self.frozen(*args)
+        if op == UNFUSED:
+            return self.unfused(*args)
 
         convert = self._as_condition if op.startswith("logical") else self.as_number
         args = tuple(map(convert, args))
         numbers = [self.number(x) for x in args]
         if None not in numbers:  # all operands are constants, so the result is one
             with np.errstate(all="ignore"):
-                return self.constant(UFUNCS[op](*numbers))
+                return self.constant(ufunc_of(op)(*numbers))
 
         if op == "add":
             return self.add(*args)
@@ -112,6 +136,13 @@ class Graph:
 
     def frozen(self, x: int) -> int:
         """The value of x, with no slope. Only a graph that is differentiated tells the two apart."""
+        return x
+
+    def unfused(self, x: int) -> int:
+        """The sum x, with a product among its terms rounded first. A processor would otherwise skip that rounding."""
+        op, args, _ = self.nodes[x]
+        if op in ("add", "subtract"):
+            return self.node(op, args, UNFUSED)
         return x
 
     def as_number(self, x: int) -> int:

@@ -4,6 +4,9 @@ Two things break them. In 1 / (1 + exp(x)) or x^20 / (1 + x^20), the powers that
 underflow long before the value does; so such values are carried as m exp(e), with all the slope in a moderate m.
 In sqrt(max(x, 0)), an infinite slope meets a zero one; so a singular function of a flat zero is flat too.
 A value is flat at a point if it is constant around that point.
+
+In a formula with a comparison, sums are kept from fusing with products: where a * b <= 1 holds after rounding,
+the fused 1 - a * b could be negative.
 """
 
 import functools
@@ -13,21 +16,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._graph import CONDITIONS, Instruction
+from ._graph import CONDITIONS, ERROR_FUNCTIONS, UNFUSED, Instruction
 from ._symbolic import SymbolicGraph
 from ._tape import Tape
-from ._trace import Traced, lift
+from ._trace import Traced, frozen, lift
 from ._values import Value
 
 _MODERATE = 40.0  # the largest logarithm that is not split off; beyond it, expm1(x) rounds to exp(x) or -1
 _HIGH_POWER = 6  # lower ones stay in range through order 4, on all that the edge rules let in
 _HUGE = 1e300  # stands for an infinite e, so that differences stay defined
+_ERF_SATURATES = 28.0  # beyond this, the slope of erf has underflowed
 _ROUNDING = 2.0**-53  # a term below this share of a sum is lost
-
-
-def _frozen(x: Value) -> Value:
-    """The value of x, with no slope."""
-    return x.record("frozen", x)
 
 
 class _Scaled(NamedTuple):
@@ -73,8 +72,8 @@ def _where(condition: Value, a: _Scaled, b: _Scaled) -> _Scaled:
 def _exp(x: Value) -> _Scaled:
     """Where x is extreme, its value goes into e, and m = exp(x - frozen x) is 1 with all the slope."""
     is_moderate = abs(x) < _MODERATE
-    m = np.exp(np.where(is_moderate, x, x - _frozen(x)))
-    e = np.where(is_moderate, 0.0, np.clip(_frozen(x), -_HUGE, _HUGE))
+    m = np.exp(np.where(is_moderate, x, x - frozen(x)))
+    e = np.where(is_moderate, 0.0, np.clip(frozen(x), -_HUGE, _HUGE))
     return _Scaled(m, e)
 
 
@@ -97,9 +96,9 @@ def _high_power(x: _Scaled, y: Value, moderate: _Scaled) -> _Scaled:
     """x^y through the logarithm where it is extreme, and otherwise `moderate`."""
     logarithm = y * _log(x.absolute())
     size = _exp(logarithm)
-    sign = np.where(x.m < 0, -1.0, 1.0) ** _frozen(y)
+    sign = np.where(x.m < 0, -1.0, 1.0) ** frozen(y)
     is_extreme = (x.m != 0) & ((abs(logarithm) >= _MODERATE) | (x.e != 0))
-    extreme = _Scaled(_frozen(sign) * size.m, size.e)
+    extreme = _Scaled(frozen(sign) * size.m, size.e)
     return _where(is_extreme, extreme, moderate)
 
 
@@ -161,6 +160,8 @@ def _apply(op: str, args: Sequence[_Scaled], exponent: Fraction) -> _Scaled:
         return _log1p(x, direct)
     if op == "arctan" and not x.is_plain:
         return _arctan(x, direct)
+    if op in ERROR_FUNCTIONS:  # a zero slope must not meet an infinite one of the argument
+        return _where(abs(x.value) > _ERF_SATURATES, _Scaled.plain(frozen(direct.m)), direct)
     return direct
 
 
@@ -194,6 +195,13 @@ def _saturates(term: _Scaled, term_is_flat: Value, other: _Scaled) -> Value:
     return term_is_flat & (other.m != 0) & (abs(other.value) < _ROUNDING * abs(term.value))
 
 
+def _masks(factor: _Scaled, factor_is_flat: Value, other: _Scaled) -> Value:
+    """The condition that a step has switched off a factor that is huge, and would overflow."""
+    if other.is_plain:
+        return lift(factor.m.graph, False)
+    return factor_is_flat & (factor.m == 0) & (other.e > 0)
+
+
 def _is_singular_at_zero(op: str, exponent: Fraction) -> bool:
     """Whether some derivative can be infinite where the first operand is zero."""
     if op == "rational_power":
@@ -223,10 +231,16 @@ def _guard_operation(
         args = [values[i] for i in node.args]
         exponent = node.value
     result = _apply(node.op, args, exponent)
-    is_flat = _is_flat(node.op, args, [flat[i] for i in node.args])
+    args_are_flat = [flat[i] for i in node.args]
+    is_flat = _is_flat(node.op, args, args_are_flat)
+    if node.op == "multiply":
+        x, y = args
+        x_is_flat, y_is_flat = args_are_flat
+        is_masked = _masks(x, x_is_flat, y) | _masks(y, y_is_flat, x)
+        result = _where(is_masked, _Scaled.plain(lift(x.m.graph, 0)), result)
     if _is_singular_at_zero(node.op, exponent):
         at_flat_zero = is_flat & (args[0].m == 0)
-        without_slope = _Scaled(_frozen(result.m), result.e)
+        without_slope = _Scaled(frozen(result.m), result.e)
         result = _where(at_flat_zero, without_slope, result)
     return result, is_flat
 
@@ -238,9 +252,12 @@ def guarded(tape: Tape, variables: Collection[str]) -> Tape:
     # For each node of the tape: its guarded value, and the condition that it is flat.
     values: list[_Scaled] = []
     flat: list[Value] = []
+    has_comparison = any(node.op in CONDITIONS for node in tape.nodes)
     for node in tape.nodes:
         if node.args:
             value, is_flat = _guard_operation(node, tape, values, flat)
+            if has_comparison and node.op in ("add", "subtract"):
+                value = _Scaled(value.m.record(UNFUSED, value.m), value.e)
         else:  # a constant or an input
             value = _Scaled.plain(Traced(graph, graph.node(node.op, (), node.value)))
             is_flat = lift(graph, node.op == "constant" or node.value not in variables)

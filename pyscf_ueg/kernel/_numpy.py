@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._graph import CONDITIONS, UFUNCS
+from ._graph import CONDITIONS, ufunc_of
 from ._memory import CACHE_LINE, empty
 from ._program import Program, Team
 from ._tape import Tape
 
 _BLOCK = 8192  # points, at most
+_SCRATCH = 2**24  # doubles, at most; a program with thousands of buffers gets shorter blocks
 
 _Operation = Callable[..., object]  # takes the operands, and then the array to write into
 
@@ -24,7 +25,12 @@ def _where(condition: np.ndarray, a: np.ndarray, b: np.ndarray, out: np.ndarray)
         out[:] = np.where(condition, a, b)
 
 
-_IN_PLACE: dict[str, _Operation] = {**UFUNCS, "where": _where, "within": np.positive}
+def _in_place(op: str) -> _Operation:
+    if op == "where":
+        return _where
+    if op == "within":
+        return np.positive
+    return ufunc_of(op)
 
 
 class _Step(NamedTuple):
@@ -81,10 +87,11 @@ class NumpyRunner:
         self._program = program
         self._uniform = sorted(uniform)
         self._buffers = _assign_buffers(program.tape, uniform)
+        self._block = min(_BLOCK, _SCRATCH // max(len(self._buffers.types), 1))
         self._steps: list[_Step] = []
         for index, (op, args, _) in enumerate(program.tape.nodes):
             if index not in uniform and op != "input":
-                self._steps.append(_Step(_IN_PLACE[op], operator.itemgetter(*args, index)))
+                self._steps.append(_Step(_in_place(op), operator.itemgetter(*args, index)))
 
     def __call__(
         self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
@@ -93,7 +100,7 @@ class NumpyRunner:
         points = arrays[0].shape[1]
         out = empty(len(outputs), points)
         input_rows = self._input_rows(arrays)
-        blocks = math.ceil(points / _BLOCK)
+        blocks = math.ceil(points / self._block)
         size = math.ceil(points / max(blocks, 1))  # all blocks have one size, so they can use the same arrays
         with np.errstate(all="ignore"):  # the side of a `where` that is not taken may hold anything
             values = self._uniform_values(parameters) | self._scratch_arrays(size)
@@ -130,7 +137,7 @@ class NumpyRunner:
             elif op == "input":
                 values[index] = np.array(given[value], dtype=float)
             else:
-                function: Callable[..., object] = np.where if op == "where" else _IN_PLACE[op]
+                function: Callable[..., object] = np.where if op == "where" else _in_place(op)
                 operands = [values[x] for x in args]
                 values[index] = np.asarray(function(*operands))
         return values

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ._graph import Graph
+from ._graph import UNFUSED, Graph
 
 _PRODUCT_DEPTH = 4  # how many levels of nested products are searched for factors
 _FIRST_POWER = Fraction(1)
@@ -18,6 +18,11 @@ class SymbolicGraph(Graph):
         if self.number(x) is not None:
             return x
         return self.node("frozen", (x,))
+
+    def unfused(self, x: int) -> int:
+        if self.nodes[x].op in ("add", "subtract"):
+            return self.node(UNFUSED, (x,))
+        return x
 
     def _split_power(self, x: int) -> tuple[int, Fraction]:
         """(y, p) such that x = y^p."""

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from .._errors import FormulaError
 from .._forks import cached_property
 from ._graph import Graph, Instruction, reachable
 from ._symbolic import SymbolicGraph
 from ._trace import Traced, lift
 from ._values import Value
+
+_LONGEST_FORMULA = 50_000  # nodes
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,20 @@ def inputs(graph: Graph, names: Sequence[str]) -> list[Traced]:
     return [Traced(graph, graph.input(name)) for name in names]
 
 
+class _BoundedGraph(SymbolicGraph):
+    """Stops a formula as soon as it is too long, since its derivatives would exhaust the memory."""
+
+    def node(self, op: str, args: tuple[int, ...] = (), value: Any = None) -> int:
+        if len(self.nodes) > _LONGEST_FORMULA:
+            raise FormulaError(
+                f"A formula may have up to {_LONGEST_FORMULA:,} operations and numbers, and this one has more. "
+                "Published functionals have a few hundred."
+            )
+        return super().node(op, args, value)
+
+
 def trace(formula: Callable[..., Value], names: Sequence[str]) -> Tape:
     """Call the formula once, on one stand-in for each name."""
-    graph = SymbolicGraph()
+    graph = _BoundedGraph()
     result = formula(*inputs(graph, names))
     return Tape.of(graph, [result])

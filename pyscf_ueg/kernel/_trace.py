@@ -10,10 +10,11 @@ import numpy as np
 
 from .._errors import FormulaError
 from ._functions import ARRAY_FUNCTIONS, COMPOSITE_UFUNCS, ON_TRUTH_VALUES
-from ._graph import CONDITIONS, UFUNCS, Graph, reachable
+from ._graph import CONDITIONS, OPERATIONS, Graph, reachable
 from ._values import Value
 
 PARAMETER = "$"  # begins the name of an input that has one value for all points
+_FROM_SCIPY = ("erf", "erfc", "expit")
 
 
 def _operator(ufunc: np.ufunc) -> Callable[..., Value]:
@@ -72,7 +73,7 @@ class Traced:
         if name in COMPOSITE_UFUNCS:
             stand_ins = [lift(self.graph, x) for x in args]
             return COMPOSITE_UFUNCS[name](*stand_ins)
-        if name not in UFUNCS:
+        if name not in OPERATIONS:
             _refuse(name)
         return self.record(name, *args)
 
@@ -129,7 +130,7 @@ class Traced:
     def __float__(self) -> NoReturn:
         raise FormulaError(
             "A formula's values and parameters are not Python numbers, so float, int, range and the module math "
-            f"cannot take them: write np.log, say. {_supported()} Special functions such as erf are not available."
+            f"cannot take them: write np.log, say. {_supported()}"
         )
 
     __int__ = __index__ = __float__
@@ -164,6 +165,16 @@ def within(x: Traced, low: float, high: float) -> Traced:
     return Traced(x.graph, x.graph.node("within", (x.index,), (low, high)))
 
 
+def frozen(x: Traced) -> Value:
+    """The value of x, with no slope."""
+    return x.record("frozen", x)
+
+
+def moved(x: Traced, value: Traced) -> Value:
+    """This value, with the slopes of x. Derivatives are then taken at the new place, and not of the move."""
+    return frozen(value) + (x - frozen(x))
+
+
 def is_traced(*values: Value) -> bool:
     """Whether any of these is a stand-in."""
     return any(isinstance(x, Traced) for x in values)
@@ -183,8 +194,8 @@ def branch(condition: Value, if_true: Callable[..., Value], if_false: Callable[.
 
 def _supported() -> str:
     """The sentence that lists what a formula may use."""
-    names = sorted({*UFUNCS, *COMPOSITE_UFUNCS, *ARRAY_FUNCTIONS})
-    return f"Write it with these NumPy functions: {', '.join(names)}."
+    names = sorted({*OPERATIONS, *COMPOSITE_UFUNCS, *ARRAY_FUNCTIONS} - set(_FROM_SCIPY))
+    return f"Write it with these NumPy functions: {', '.join(names)}; or with scipy.special's {', '.join(_FROM_SCIPY)}."
 
 
 def _refuse(name: str) -> NoReturn:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._graph import UFUNCS, Instruction
+from .._graph import Instruction, ufunc_of
 
 Bounds = tuple[float, float]  # low, high
 
@@ -36,10 +36,10 @@ def _extremes(node: Instruction, known: Mapping[int, Bounds]) -> Sequence[float]
     if op in ("add", "subtract", "multiply"):
         left, right = args
         corners = itertools.product(known[left], known[right])
-        return [UFUNCS[op](a, b) for a, b in corners]
+        return [ufunc_of(op)(a, b) for a, b in corners]
     if op in _INCREASING or op == "reciprocal":
         low, high = known[args[0]]
         if op == "reciprocal" and low <= 0 <= high:
             return []
-        return [UFUNCS[op](low), UFUNCS[op](high)]
+        return [ufunc_of(op)(low), ufunc_of(op)(high)]
     return []

@@ -8,7 +8,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable
 
-from .._graph import ELEMENTARY
+from .._graph import ELEMENTARY, UNFUSED
 from .._program import Program
 from . import _elementary
 from ._bounds import finite_bounds
@@ -70,7 +70,7 @@ class _NodeWriter:
             result = self._builder.lift(value)
         elif op == "input":
             result = self._load(value)
-        elif op in ("add", "subtract"):
+        elif op in ("add", "subtract") and value != UNFUSED:
             result = self._add_or_subtract(op, *args)
         elif op in _elementary.ORDINARY and args[0] in self._ordinary:
             result = _elementary.ORDINARY[op](self._values[args[0]])

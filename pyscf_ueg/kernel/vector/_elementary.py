@@ -282,6 +282,63 @@ def arctan(x: Vector) -> Vector:
     return ordinary_arctan(abs(x)).with_sign_of(x)
 
 
+# The error functions
+
+_ERF_SERIES_LIMIT = 1.0  # from here on, 1 - erfc(x) does not cancel
+_ERFC_LIMIT = 28  # erfc has underflowed by then
+_ERFC_SCALE = 3.75  # as in Shepherd and Laframboise, Math. Comp. 36, 249 (1981)
+_ERFC_DEGREE = 23
+
+
+def _erf_term(k: int) -> float:
+    """The coefficient of z^k in erf(x) / x, with z = x^2."""
+    return 2 / math.sqrt(math.pi) * (-1) ** k / (math.factorial(k) * (2 * k + 1))
+
+
+@functools.cache
+def _erfc_polynomial() -> Sequence[float]:
+    """(1 + 2 x) exp(x^2) erfc(x), which stays near 1, in t = (x - scale) / (x + scale)."""
+    from scipy.special import erfcx
+
+    chebyshev = np.polynomial.chebyshev
+    t = chebyshev.chebpts1(20 * _ERFC_DEGREE)  # so many that the rounding of the samples averages out
+    x = _ERFC_SCALE * (1 + t) / (1 - t)
+    values = (1 + 2 * x) * erfcx(x)
+    series = chebyshev.chebfit(t, values, _ERFC_DEGREE)
+    series += chebyshev.chebfit(t, values - chebyshev.chebval(t, series), _ERFC_DEGREE)  # the fit's own rounding
+    return list(chebyshev.cheb2poly(series))
+
+
+def _gaussian(x: Vector) -> Vector:
+    """exp(-x^2), without the error that rounding x^2 would bring."""
+    head = (x.bits() & -(2**27)).as_double()  # its square is exact
+    small = (head - x) * (head + x)
+    return exp(-(head * head)) * _polynomial(small, [1, 1, 1 / 2, 1 / 6])
+
+
+def _erfc_of_size(x: Vector) -> Vector:
+    """erfc(|x|)."""
+    size = _clamp(abs(x), _ERFC_LIMIT)
+    t = (size - _ERFC_SCALE) / (size + _ERFC_SCALE)
+    scaled = _polynomial(t, _erfc_polynomial()) / size.times_plus(2, 1)
+    return scaled * _gaussian(size)
+
+
+def erfc(x: Vector) -> Vector:
+    tail = _erfc_of_size(x)
+    far = (x < 0).select(2 - tail, tail)
+    return (abs(x) < _ERF_SERIES_LIMIT / 2).select(1 - _erf_series(x), far)  # exactly 1 at 0
+
+
+def _erf_series(x: Vector) -> Vector:
+    return x * _polynomial(x * x, _economised(_erf_term, low=0, high=_ERF_SERIES_LIMIT**2, degree=12))
+
+
+def erf(x: Vector) -> Vector:
+    far = (1 - _erfc_of_size(x)).with_sign_of(x)
+    return (abs(x) < _ERF_SERIES_LIMIT).select(_erf_series(x), far)
+
+
 # Shorter forms, for arguments known to lie in ORDINARY_RANGE.
 ORDINARY = {"log1p": ordinary_log1p, "cbrt": ordinary_cbrt, "arctan": ordinary_arctan}
 ORDINARY_RANGE = (1e-300, 1e300)
