@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from . import gas
 from ._errors import FormulaError, UEGWarning, UnknownNameError
 from ._version import __version__
-from .functionals import Functional, define, functional, names, rs_slope, spin_scaled
+from .functionals import Functional, define, functional, hybrid, names, rs_slope, spin_scaled
 from .kernel import backend
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ __all__ = [
     "define",
     "functional",
     "gas",
+    "hybrid",
     "names",
     "register",
     "rs_slope",

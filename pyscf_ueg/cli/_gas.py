@@ -11,6 +11,7 @@ import numpy as np
 from .. import gas
 from .._errors import unknown_name
 from .._units import Unit, energy_units
+from ..functionals import Functional, definitions
 from ._output import write_csv, write_json, write_table
 
 _DECIMALS = 7  # in hartree
@@ -46,17 +47,26 @@ def prepare(options: Namespace) -> Callable[[], int]:
     points = list(itertools.product(options.rs, options.zeta))
     rs, zeta = np.transpose(points)
     gas.eps_x(rs, zeta)  # checks the points
-    for model in options.models:
-        if gas.canonical(model) not in gas.models():  # the library's own error would advise Python
-            raise unknown_name("model", model, gas.models())
+    models = [_model(name) for name in options.models]
 
     def work() -> int:
         function = QUANTITIES[options.quantity].function
-        values = np.transpose([function(rs, zeta, model) for model in options.models])  # (point, model)
+        values = np.transpose([function(rs, zeta, model) for model in models])  # (point, model)
         _write(options, [_Line(*point, own) for point, own in zip(points, values.tolist(), strict=True)])
         return 0
 
     return work
+
+
+def _model(name: str) -> str | Functional:
+    """A model of the gas, or a functional from --define."""
+    defined = definitions()
+    key = gas.canonical(name)
+    if key in defined:
+        return defined[key]
+    if key not in gas.models():  # the library's own error would advise Python
+        raise unknown_name("model", name, [*gas.models(), *defined])
+    return name
 
 
 def _write(options: Namespace, lines: list[_Line]) -> None:

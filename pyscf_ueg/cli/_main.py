@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from ..kernel import backend
+from ._define import run_definitions
 from ._output import report
 from ._parser import read_options, refuse
 
@@ -68,6 +69,8 @@ def _prepared(options: Namespace) -> Callable[[], int]:
     """Each command checks all its input, and only then hands back the long work."""
     try:
         backend()
+        for path in options.define:
+            run_definitions(path)
         command = importlib.import_module(f"._{options.command}", __package__)  # only some of them need PySCF
         return command.prepare(options)
     except (ValueError, OSError, ImportError) as error:

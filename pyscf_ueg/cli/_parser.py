@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 from .._defaults import BASIS
@@ -93,11 +94,23 @@ def _parser() -> argparse.ArgumentParser:
         epilog = "examples:" + _EXAMPLES[name]
         commands[name] = subparsers.add_parser(name, help=summary, description=summary, epilog=epilog, **_STYLE)
         commands[name].add_argument("--format", type=str.lower, choices=("table", "csv", "json"), default="table")
+        _add_define(commands[name])
     _add_atoms(commands["atoms"])
     _add_molecule(commands["molecule"])
     _add_assess(commands["assess"])
     _add_gas(commands["gas"])
     return parser
+
+
+def _add_define(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--define",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="first run this Python file of yours, so that the functionals which it defines can be named",
+    )
 
 
 def _add_unit(command: argparse.ArgumentParser, default: str = "hartree") -> None:

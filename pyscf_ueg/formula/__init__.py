@@ -1,10 +1,11 @@
 """The vocabulary of a formula: the point that it is evaluated at, and the recipe that describes it."""
 
 from ._operands import radius
-from ._point import VARIABLES, C, Point, require_point
+from ._point import OMEGA, VARIABLES, C, Point, given_omega, require_point
 from ._recipe import Citation, Formula, Recipe, Recipes, default_parameters
 
 __all__ = [
+    "OMEGA",
     "VARIABLES",
     "C",
     "Citation",
@@ -13,6 +14,7 @@ __all__ = [
     "Recipe",
     "Recipes",
     "default_parameters",
+    "given_omega",
     "radius",
     "require_point",
 ]

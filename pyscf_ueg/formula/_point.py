@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import FormulaError, unknown_name
 from .._forks import cached_property
-from ..kernel import Value, is_traced
+from ..kernel import PARAMETER, Traced, Value, is_traced
 from ._operands import operand, radius
 
 C = (4 / (9 * math.pi)) ** (1 / 3)  # kF rs = 1 / C
@@ -29,6 +29,8 @@ VARIABLES = (
     "tau_up",
     "tau_down",
 )
+# A tape takes the omega of the run as a parameter of this name, which no argument of a formula can have.
+OMEGA = "p.omega"
 
 
 class Point:
@@ -47,9 +49,9 @@ class Point:
     sigma : float or array_like, default 0
         The squared gradient of the total density, |grad n|^2, in bohr^-8.
     **others : float or array_like
-        Any of `n_up`, `n_down`, `sigma_up`, `sigma_mixed`, `sigma_down`, `tau`, `tau_up` and `tau_down`, in the
-        units given below. Those left out are as in a gas whose polarisation does not vary, and `tau` is that of the
-        uniform gas. The values are not checked against each other: `sigma_up`, say, does not change `sigma`.
+        Any of `n_up`, `n_down`, `sigma_up`, `sigma_mixed`, `sigma_down`, `tau`, `tau_up`, `tau_down` and `omega`,
+        in the units given below. Those left out are as in a gas whose polarisation does not vary, and `tau` is that of
+        the uniform gas. The values are not checked against each other: `sigma_up`, say, does not change `sigma`.
 
     Attributes
     ----------
@@ -84,6 +86,9 @@ class Point:
         The tau of the uniform gas with this n and zeta, and von Weizsaecker's sigma / (8 n), in hartree / bohr^3.
     alpha, z : float or ndarray
         The orbital indicators (tau - tau_w) / tau_unif and tau_w / tau. They have no unit.
+    omega : float or ndarray
+        The range-separation parameter in 1/bohr. In a formula it is that of the run: ``mf.omega`` if that is set,
+        and otherwise that of the xc string. Elsewhere it must have been given.
 
     Examples
     --------
@@ -100,8 +105,8 @@ class Point:
         if not is_traced(zeta) and np.any(abs(self.zeta) > _LARGEST_ZETA):
             raise ValueError(f"zeta must be between -1 and 1; got |zeta| = {np.nanmax(abs(self.zeta))}.")
         for name, values in others.items():
-            if name not in VARIABLES:
-                raise unknown_name("variable of a point", name, VARIABLES)
+            if name not in VARIABLES and name != "omega":
+                raise unknown_name("variable of a point", name, [*VARIABLES, "omega"])
             setattr(self, name, operand(name, values))  # hides the property of this name
 
     @classmethod
@@ -244,6 +249,25 @@ class Point:
     def z(self) -> Value:
         """An indicator that is 1 for a single orbital and 0 for the uniform gas. It has no unit."""
         return self.tau_w / self.tau
+
+    @cached_property
+    def omega(self) -> Value:
+        """The range-separation parameter, in 1/bohr."""
+        for value in self.n, self.zeta, self.sigma:
+            if is_traced(value):  # so a point that a formula makes for itself has it too
+                return Traced(value.graph, value.graph.input(PARAMETER + OMEGA))
+        raise _NoOmega("This point has no omega. Give it one, in 1/bohr, as in gas.Point(n, omega=0.3).")
+
+
+class _NoOmega(AttributeError, ValueError):
+    """A value is missing. As an AttributeError, it lets hasattr and inspect.getmembers work on any point."""
+
+
+def given_omega(p: Point) -> dict[str, Value]:
+    """The keyword that hands the omega of this point to another, or nothing if it has none yet."""
+    if "omega" in vars(p):
+        return {"omega": p.omega}
+    return {}
 
 
 def require_point(caller: str, p: object) -> None:

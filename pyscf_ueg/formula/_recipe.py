@@ -33,6 +33,7 @@ class Recipe:
     non_negative: tuple[str, ...] = ()  # parameters that may also be zero
     scf_warning: str | None = None  # why it is unfit for a self-consistent run
     kind: str | None = "correlation"  # or "exchange"; None for a user's formula, which may be either or both
+    hybrid: tuple[str, ...] = ()  # those of the parameters exact, long_range and omega that set its exact exchange
 
 
 def default_parameters(formula: Formula) -> dict[str, Any]:

@@ -8,12 +8,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._errors import FormulaError
-from ..formula import VARIABLES, Formula, Point, require_point
+from ..formula import VARIABLES, Formula, Point, given_omega, require_point
 from ..kernel import Derivatives, SymbolicGraph, Traced, Value, branch, is_traced, lift, partial, trace
-from ._edges import MINORITY_FLOOR
+from ._edges import is_occupied
 from ._functional import Functional, functional
 
-_EMPTY = 2.001 * MINORITY_FLOOR  # 1 - |zeta| where the edge rules have raised a channel, and rounding
 _FIXED_IN_RS_SLOPE = [name for name in VARIABLES if name not in ("n", "n_up", "n_down")]
 
 
@@ -33,16 +32,22 @@ def spin_scaled(formula: Formula | Functional | str) -> Formula:
     callable
         A formula for the energy per electron in hartree at any polarisation, with the same numeric parameters.
     """
-    unpolarised = _as_formula(formula)
+    unpolarised = as_formula(formula)
 
     def scaled(p: Point, /, *args: Value, **parameters: Value) -> Value:
         require_point("A formula from spin_scaled", p)
 
-        def energy_per_volume(n: Value, sigma: Value, tau: Value) -> Value:
-            return n * unpolarised(Point(2 * n, 0.0, 4 * sigma, tau=2 * tau), *args, **parameters)
+        inherited = given_omega(p)
 
-        up = branch(1 + p.zeta > _EMPTY, energy_per_volume, _zero, p.n_up, p.sigma_up, p.tau_up)
-        down = branch(1 - p.zeta > _EMPTY, energy_per_volume, _zero, p.n_down, p.sigma_down, p.tau_down)
+        def energy_per_volume(n: Value, sigma: Value, tau: Value, *inherited_values: Value) -> Value:
+            others = dict(zip(inherited, inherited_values, strict=True))
+            return n * unpolarised(Point(2 * n, 0.0, 4 * sigma, tau=2 * tau, **others), *args, **parameters)
+
+        def channel(twice_share: Value, *values: Value) -> Value:
+            return branch(is_occupied(twice_share), energy_per_volume, _zero, *values, *inherited.values())
+
+        up = channel(1 + p.zeta, p.n_up, p.sigma_up, p.tau_up)
+        down = channel(1 - p.zeta, p.n_down, p.sigma_down, p.tau_down)
         return (up + down) / p.n
 
     return _with_signature(scaled, inspect.signature(unpolarised))
@@ -61,16 +66,17 @@ def rs_slope(formula: Formula | Functional | str) -> Formula:
     callable
         A formula for the derivative of the energy per electron, in hartree per bohr, with the same numeric parameters.
     """
-    original = _as_formula(formula)
+    original = as_formula(formula)
 
     def slope(p: Point, /, *args: Value, **parameters: Value) -> Value:
         require_point("A formula from rs_slope", p)
 
-        def energy(n: Value, *fixed: Value) -> Value:
-            others = dict(zip(_FIXED_IN_RS_SLOPE, fixed, strict=True))
+        fixed = {name: getattr(p, name) for name in _FIXED_IN_RS_SLOPE} | given_omega(p)
+
+        def energy(n: Value, *fixed_values: Value) -> Value:
+            others = dict(zip(fixed, fixed_values, strict=True))
             return original(Point(n, **others), *args, **parameters)
 
-        fixed = {name: getattr(p, name) for name in _FIXED_IN_RS_SLOPE}
         graph = _graph_of([p.n, *fixed.values(), *args, *parameters.values()])
         if graph is None:
             slope_in_n = _slope_on_arrays(energy, p.n, fixed)
@@ -111,13 +117,14 @@ def _slope_in_graph(energy: Formula, n: Value, fixed: dict[str, Value], graph: S
     return Traced(graph, slope_at_n)
 
 
-def _as_formula(formula: Formula | Functional | str) -> Formula:
+def as_formula(formula: Formula | Functional | str) -> Formula:
     """A function that takes the parameters as keywords, and shows them in its signature."""
     if not isinstance(formula, str | Functional):
         if not callable(formula):
             raise FormulaError(f"Expected a formula, a Functional or the name of one; got {formula!r}.")
         return formula
     base = functional(formula)
+    base._check_not_hybrid()
 
     def call(p: Point, **parameters: Value) -> Value:
         return base.with_parameters(**parameters)(p)

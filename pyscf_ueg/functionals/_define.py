@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import FormulaError, UEGWarning
+from .._errors import FormulaError, UEGWarning, unknown_name
 from .._forks import LOCK
 from ..formula import Formula, Point, Recipe, default_parameters
 from ..gas import ALIASES, AMBIGUOUS
-from ..kernel import Tape, is_traced
+from ..kernel import Tape, Value, is_traced
 from ._functional import Functional, functional
+from ._hybrid import Hybrid
 from ._names import BUILT_IN, definitions, set_definitions
+from ._parameters import checked_number, checked_sequence, is_sequence
 from ._tapes import trace_formula
 
 # `define` refuses these. It takes the names of later built-ins, such as lyp, so that programs written for release 0.1
@@ -31,7 +33,7 @@ _NAMES_OF_RELEASE_0_1 = (
 _RESERVED = re.compile("cs|cc06|br89|mk00|rsh|sr_hf|lr_hf|_vv10|_3c$")
 
 
-def define(name: str, formula: Formula | Functional | str, /, **parameters: Any) -> Functional:
+def define(name: str, formula: Formula | Hybrid | Functional | str, /, **parameters: Any) -> Functional:
     """Make a formula available as ``ueg_<name>``, and return it as a functional.
 
     Parameters
@@ -41,13 +43,13 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
         The names of the built-ins of release 0.1, such as pw, mb and pbe, are refused. A later one, such as lyp, b88
         or r2scan, is taken and hides the built-in, with a warning.
         Names that hold a word with a meaning of its own in PySCF's xc strings, such as "cs" or "rsh", are refused too.
-    formula : callable, Functional or str
+    formula : callable, Hybrid, Functional or str
         ``formula(p, a=1.0, ...)`` returns the energy per electron in hartree at the `gas.Point` p, using NumPy.
         Its further arguments are its parameters. It is called once, now.
-        A functional, or the name of one, can take its place.
-    **parameters : float, str or Functional
-        Values of the parameters, in place of their defaults. Each is a finite real number, except the `local` of
-        a built-in, which is a local correlation functional or the name of one.
+        The result of `hybrid`, a functional, or the name of one can take its place.
+    **parameters : float, sequence of float, str or Functional
+        Values of the parameters, in place of their defaults. Each is a finite real number or a sequence of them,
+        except the `local` of a built-in, which is a local correlation functional or the name of one.
 
     Returns
     -------
@@ -57,7 +59,7 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
     Raises
     ------
     FormulaError
-        If the formula does something that cannot be traced and differentiated.
+        If the formula does something that cannot be traced and differentiated, or has over 50,000 operations.
     ValueError
         If the name is refused, or a parameter has no valid value.
 
@@ -73,6 +75,8 @@ def define(name: str, formula: Formula | Functional | str, /, **parameters: Any)
     key = _checked_name(name)
     if isinstance(formula, str | Functional):
         result = dataclasses.replace(functional(formula, **parameters), name=key)
+    elif isinstance(formula, Hybrid):
+        result = _from_hybrid(key, formula, parameters)
     else:
         result = from_formula(key, formula, parameters)
     if key in BUILT_IN:
@@ -99,32 +103,77 @@ def _checked_name(name: str) -> str:
 
 def from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Functional:
     """Trace a user's formula, without making the name available."""
+    values = _checked_values(name, formula, parameters)  # before the formula is called
+    tape = _trace_users_formula(_with_own_containers(formula, parameters), values)
+    return Functional(name, user_recipe(name, tape, values), tuple(values.items()))
+
+
+def _from_hybrid(name: str, hybrid: Hybrid, parameters: dict[str, Any]) -> Functional:
+    """Trace the semilocal part, and add the parameters of the exact exchange to its own."""
+    shares = {key: parameters.get(key, value) for key, value in hybrid.parameters.items()}
+    defaults = default_parameters(_checked_formula(hybrid.formula))
+    for key in parameters:
+        if key not in defaults and key not in shares:
+            raise unknown_name(f"parameter of {name}", key, [*defaults, *shares])
+    own_omega = defaults.get("omega", inspect.Parameter.empty)
+    if "omega" in shares and own_omega not in (inspect.Parameter.empty, hybrid.parameters["omega"]):
+        raise ValueError(
+            f"The hybrid has omega = {hybrid.parameters['omega']}, but its formula has a parameter omega = "
+            f"{own_omega}. Write p.omega in the formula, or rename that parameter."
+        )
+    of_formula = {key: value for key, value in (parameters | shares).items() if key in defaults}
+    semilocal = from_formula(name, hybrid.formula, of_formula)
+    values = {**semilocal.parameters, **hybrid.parameters}
+    recipe = user_recipe(name, semilocal._tape, values, hybrid=tuple(shares))
+    return Functional(name, recipe, tuple(values.items())).with_parameters(**shares)
+
+
+def user_recipe(name: str, tape: Tape, defaults: dict[str, Value], hybrid: tuple[str, ...] = ()) -> Recipe:
+    positive = ("omega",) if "omega" in hybrid else ()
+    return Recipe(name, tape, "User-defined", defaults=defaults, positive=positive, kind=None, hybrid=hybrid)
+
+
+def _checked_formula(formula: Formula) -> Formula:
     if not callable(formula) or not inspect.signature(formula).parameters:
         raise FormulaError(
             f"A formula is a function of a point, such as lambda p: -0.44 / (p.rs + 7.8); got {formula!r}."
         )
-    values = _checked_values(name, formula, parameters)  # before the formula is called
-    tape = _trace_users_formula(formula, list(values))
-    return Functional(name, user_recipe(name, tape, values), tuple(values.items()))
+    return formula
 
 
-def user_recipe(name: str, tape: Tape, defaults: dict[str, float]) -> Recipe:
-    return Recipe(name, tape, "User-defined", defaults=defaults, kind=None)
-
-
-def _checked_values(name: str, formula: Formula, parameters: dict[str, Any]) -> dict[str, float]:
+def _checked_values(name: str, formula: Formula, parameters: dict[str, Any]) -> dict[str, Value]:
     """The value of every parameter of the formula: the one given, or else its default."""
-    defaults = default_parameters(formula)
-    values = defaults | parameters
-    for parameter, value in values.items():
+    defaults = default_parameters(_checked_formula(formula))
+    values = {}
+    for parameter, value in (defaults | parameters).items():
+        if parameter not in defaults:
+            raise unknown_name(f"parameter of {name}", parameter, defaults)
         if value is inspect.Parameter.empty:
             raise ValueError(f"Parameter {parameter} of {name} has no value: give it a default, or pass it to define.")
-    # A draft that knows only the names of the parameters applies the checks of every other functional.
-    draft = Functional(name, Recipe(name, formula, "", defaults=dict.fromkeys(defaults)), ())
-    return dict(draft.with_parameters(**values).parameters)
+        if is_sequence(value):
+            values[parameter] = checked_sequence(parameter, value, owner=name)
+        else:
+            values[parameter] = checked_number(f"Parameter {parameter} of {name}", value)
+    return values
 
 
-def _trace_users_formula(formula: Formula, parameters: list[str]) -> Tape:
+def _with_own_containers(formula: Formula, given: dict[str, Any]) -> Formula:
+    """Each sequence reaches the formula as the array, list or tuple that its default is: 2 * c depends on that."""
+    defaults = default_parameters(formula)
+
+    def call(p: Point, /, **parameters: Value) -> Value:
+        for name, value in parameters.items():
+            model = defaults[name] if is_sequence(defaults[name]) else given.get(name)
+            if isinstance(value, tuple) and isinstance(model, np.ndarray):
+                parameters[name] = np.fromiter(value, dtype=object)
+            elif isinstance(value, tuple) and isinstance(model, list):
+                parameters[name] = list(value)
+        return formula(p, **parameters)
+
+    return call
+
+
+def _trace_users_formula(formula: Formula, parameters: dict[str, Value]) -> Tape:
     """The tape. Asking a point or a value for an attribute that it lacks gives an error that says what to write."""
     try:
         with np.errstate(all="ignore"):
@@ -133,7 +182,7 @@ def _trace_users_formula(formula: Formula, parameters: list[str]) -> Tape:
         if isinstance(error.obj, Point):
             raise FormulaError(
                 f"A point has no attribute {error.name!r}. It has {', '.join(_point_attributes())}. "
-                "The Laplacian and the omega of range separation are not supported."
+                "The Laplacian is not supported."
             ) from error
         if is_traced(error.obj):
             raise FormulaError(f"A formula's values have no .{error.name}. Use NumPy functions on them.") from error

@@ -16,6 +16,7 @@ SIGMA_FLOOR = 1e-60  # keeps derivatives of |grad n| finite through order 4
 TAU_FLOOR = 1e-30  # over the density
 STEEPEST = 1e12  # the largest |grad n| / n, per bohr
 _LOWEST_SPIN_DENSITY = MINORITY_FLOOR * DENSITY_THRESHOLD / 2  # at a point whose results stand
+_EMPTY = 2.001 * MINORITY_FLOOR  # 1 - |zeta| where a channel has been raised, and rounding
 
 
 class Sanitised(NamedTuple):
@@ -70,6 +71,11 @@ def screen(result: Value, points: Sequence[Sanitised]) -> Value:
         inside = inside & point.inside
         numeric = numeric & point.numeric
     return np.where(inside, result, np.where(numeric, 0.0, math.nan))
+
+
+def is_occupied(twice_share: Value) -> Value:
+    """Whether a spin channel holds more than the floor, given its 1 + zeta or 1 - zeta."""
+    return twice_share > _EMPTY
 
 
 def _with_minority_raised(channels: Sequence[Value]) -> Sequence[Value]:

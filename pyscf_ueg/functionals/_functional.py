@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
-import numbers
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -15,14 +14,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import real_array
-from .._errors import unknown_name
+from .._errors import FormulaError, UEGWarning, unknown_name
 from .._forks import cached_property
-from ..formula import VARIABLES, Point, Recipe, require_point
+from ..formula import OMEGA, VARIABLES, Point, Recipe, given_omega, require_point
 from ..gas import FITS
 from ..kernel import PARAMETER, Tape, Value, backend, guarded, is_traced, partial
 from . import _layout
+from ._exact_exchange import ExactExchange, exact_exchange_of
 from ._kernels import IN_PARAMETERS, kernel
+from ._parameters import checked_omega, checked_value, flattened, item_names
 from ._registry import Registry
+from ._strict_edges import with_strict_edges
 from ._tapes import family_of, parameters_of, trace_formula
 
 REGISTRY: Registry[Functional] = Registry()
@@ -49,7 +51,7 @@ class Functional:
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        """The value of each parameter. `local` is a name, or a Functional if it is not a plain built-in."""
+        """The value of each parameter. A sequence is a tuple. `local` is a built-in's name, or else a Functional."""
         return MappingProxyType(dict(self._values))
 
     @property
@@ -90,9 +92,9 @@ class Functional:
 
         Parameters
         ----------
-        **parameters : float, str or Functional
-            New values, by the names in `Functional.parameters`. Each is a finite real number, except `local`,
-            which is a local correlation functional or the name of one.
+        **parameters : float, sequence of float, str or Functional
+            New values, by the names in `Functional.parameters`. Each is a finite real number, or a sequence of as many
+            as before. Only `local` is a local correlation functional, or the name of one.
 
         Returns
         -------
@@ -105,9 +107,17 @@ class Functional:
         return dataclasses.replace(self, _values=tuple(values.items()))
 
     def evaluate(
-        self, rho: ArrayLike, sigma: ArrayLike | None = None, deriv: int = 1, *, tau: ArrayLike | None = None
+        self,
+        rho: ArrayLike,
+        sigma: ArrayLike | None = None,
+        deriv: int = 1,
+        *,
+        tau: ArrayLike | None = None,
+        omega: float | None = None,
     ) -> dict[str, np.ndarray]:
         """Compute the energy and its derivatives at N points, in Libxc's keys and shapes.
+
+        As in Libxc, the results for a hybrid are those of its semilocal part.
 
         Parameters
         ----------
@@ -121,6 +131,9 @@ class Functional:
         tau : array_like, optional
             The kinetic energy per volume, with the factor 1/2, in hartree bohr^-3 and of the shape of `rho`.
             A meta-GGA needs it, and the others ignore it.
+        omega : float, optional
+            The range-separation parameter in 1/bohr. A formula that uses ``p.omega`` needs it, unless it is a hybrid
+            with an omega of its own.
 
         Returns
         -------
@@ -139,12 +152,17 @@ class Functional:
         [[-0.04528], [-0.06915]]
         """
         _layout.check_order(deriv)
-        spin, rows = self._run(self._safe_tape(), rho, sigma, tau, deriv)
+        spin, rows = self._run(self._safe_tape(), rho, sigma, tau, deriv, omega)
         blocks = _layout.blocks(self.family, spin, deriv)
         return {key: _take(rows, positions).T for key, positions in blocks.items()}
 
     def parameter_derivatives(
-        self, rho: ArrayLike, sigma: ArrayLike | None = None, *, tau: ArrayLike | None = None
+        self,
+        rho: ArrayLike,
+        sigma: ArrayLike | None = None,
+        *,
+        tau: ArrayLike | None = None,
+        omega: float | None = None,
     ) -> dict[str, np.ndarray]:
         """Differentiate the energy per electron in each numeric parameter, at N points.
 
@@ -156,20 +174,26 @@ class Functional:
             The products of gradients in bohr^-8, of shape (N,), or (N, 3) with spin, as in `evaluate`.
         tau : array_like, optional
             The kinetic energy per volume in hartree bohr^-3, of the shape of `rho`, as in `evaluate`.
+        omega : float, optional
+            The range-separation parameter in 1/bohr, as in `evaluate`.
 
         Returns
         -------
         dict of str to ndarray
-            For each numeric parameter, d zk / d parameter, of shape (N, 1). zk is in hartree per electron.
+            For each numeric parameter, d zk / d parameter, of shape (N, 1), or (N, items) for a sequence.
+            zk is in hartree per electron. For a hybrid it is the semilocal part.
         """
-        tape = self._safe_tape(tuple(PARAMETER + name for name in self._numbers))
-        _, rows = self._run(tape, rho, sigma, tau, deriv=IN_PARAMETERS)
+        varied = [*self._items, OMEGA]
+        tape = self._safe_tape(tuple(PARAMETER + name for name in varied))
+        _, rows = self._run(tape, rho, sigma, tau, IN_PARAMETERS, omega)
         zk, *slopes = rows
-        slope_of = dict(zip(parameters_of(tape), slopes, strict=True))
+        slope_of = dict.fromkeys(varied, np.zeros_like(zk))  # a formula need not use all its parameters
+        slope_of.update(zip(parameters_of(tape), slopes, strict=True))
+        if omega is None and self._exact_exchange.omega:  # then p.omega is the hybrid's parameter
+            slope_of["omega"] = slope_of["omega"] + slope_of[OMEGA]
         derivatives = {}
-        for name in self._numbers:
-            slope = slope_of.get(name, np.zeros_like(zk))  # a formula need not use all its parameters
-            derivatives[name] = slope[:, None]
+        for name, value in self._numbers.items():
+            derivatives[name] = np.column_stack([slope_of[item] for item in item_names(name, value)])
         return derivatives
 
     def __call__(self, p: Point) -> Value:
@@ -188,9 +212,13 @@ class Functional:
         require_point(f"The functional {self.name}", p)
         needed = [name for name in VARIABLES if name in _ALWAYS_READ or name in self._tape.inputs]
         values = {name: getattr(p, name) for name in needed}
-        values |= {PARAMETER + name: value for name, value in self._numbers.items()}
+        values |= {PARAMETER + name: value for name, value in self._items.items()}
+        if self._needs_omega:
+            takes_own_omega = self._exact_exchange.omega and not given_omega(p)
+            values[PARAMETER + OMEGA] = self._exact_exchange.omega if takes_own_omega else p.omega
         for value in values.values():
             if is_traced(value):
+                self._check_not_hybrid()
                 (zk,) = self._tape.replay(value.graph, values)
                 return zk
         array = partial(self._tape, (), **values)  # the derivative of order zero
@@ -219,6 +247,35 @@ class Functional:
         return {name: value for name, value in self._values if not isinstance(value, str | Functional)}
 
     @property
+    def _items(self) -> dict[str, Value]:
+        """The same, with each item of a sequence by itself."""
+        return flattened(self._numbers)
+
+    @property
+    def _exact_exchange(self) -> ExactExchange:
+        return exact_exchange_of(self._recipe, self.parameters)
+
+    @property
+    def _needs_omega(self) -> bool:
+        return PARAMETER + OMEGA in self._tape.inputs
+
+    def _omega_conflict(self, omega: float | None) -> str | None:
+        """A warning, if the formula uses a parameter that is merely named omega, and the run has another value."""
+        if omega is None or PARAMETER + "omega" not in self._tape.inputs or self.parameters["omega"] == omega:
+            return None
+        return (
+            f"The run has omega = {omega}, but the parameter omega of {self.name} stays {self.parameters['omega']}. "
+            "To follow the run, write p.omega in the formula."
+        )
+
+    def _check_not_hybrid(self) -> None:
+        if self._recipe.hybrid:
+            raise FormulaError(
+                f"{self.name} is a hybrid, and inside another formula it would lose its exact exchange and its omega. "
+                "Use the formula that it was made from."
+            )
+
+    @property
     def _local(self) -> Functional | None:
         """The local part, if the formula has one."""
         local = self.parameters.get("local")
@@ -241,11 +298,20 @@ class Functional:
 
     def _safe_tape(self, variables: tuple[str, ...] = VARIABLES) -> Tape:
         """The tape, guarded for derivatives in `variables`. The built-ins need no guards, and do not pay for them."""
-        return guarded(self._tape, variables) if self._is_users else self._tape
+        if self._is_users:
+            return with_strict_edges(guarded(self._tape, variables))
+        return self._tape
 
-    def _arguments(self, tape: Tape) -> list[float]:
-        """The values of the parameters that the tape uses, in the order of a kernel."""
-        values = self.parameters
+    def _arguments(self, tape: Tape, omega: float | None) -> list[float]:
+        """The values of the parameters that the tape uses, in the order of a kernel. `omega` is that of the run."""
+        values = self._items
+        if self._needs_omega:
+            if omega is None and not self._exact_exchange.omega:
+                raise ValueError(
+                    f"{self.name} uses p.omega, but there is none. Give omega= to evaluate, or put it into the xc "
+                    "string, as in 'lr_hf(0.3)', or set mf.omega, or define the formula with hybrid(..., omega=0.3)."
+                )
+            values[OMEGA] = self._exact_exchange.omega if omega is None else checked_omega(omega)
         return [values[name] for name in parameters_of(tape)]
 
     def _checked(self, name: str, value: Any) -> Any:
@@ -255,19 +321,16 @@ class Functional:
             raise unknown_name(f"parameter of {self.name}", name, recipe.defaults)
         if isinstance(recipe.defaults[name], str):
             return _local_part(value)
-        if is_traced(value):  # a user's formula handing on its own parameter
-            return value
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-            raise ValueError(f"Parameter {name} of {self.name} must be a finite real number; got {value!r}.")
-        number = float(value)
-        if name in recipe.positive and number <= 0:
-            raise ValueError(f"Parameter {name} of {self.name} must be > 0; got {value!r}.")
-        if name in recipe.non_negative and number < 0:
-            raise ValueError(f"Parameter {name} of {self.name} must be >= 0; got {value!r}.")
-        return number
+        return checked_value(recipe, name, value, owner=self.name)
 
     def _run(
-        self, tape: Tape, rho: ArrayLike, sigma: ArrayLike | None, tau: ArrayLike | None, deriv: int | None
+        self,
+        tape: Tape,
+        rho: ArrayLike,
+        sigma: ArrayLike | None,
+        tau: ArrayLike | None,
+        deriv: int | None,
+        omega: float | None,
     ) -> tuple[int, np.ndarray]:
         """Check the arrays, and return their spin (0 or 1) and the rows of `kernel`."""
         densities = _as_rows("rho", rho)
@@ -280,9 +343,13 @@ class Functional:
             arrays.append(self._rows_matching_rho("sigma", sigma, spin, points))
         if self.family == "MGGA":
             arrays.append(self._rows_matching_rho("tau", tau, spin, points))
+        arguments = self._arguments(tape, omega)
+        conflict = self._omega_conflict(omega)
+        if conflict:
+            warnings.warn(conflict, UEGWarning, stacklevel=3)
         run = kernel((tape,), spin, self.family, deriv, layout="libxc", backend=backend())
         factor = 1.0
-        return spin, run(arrays, [factor, *self._arguments(tape)], None)
+        return spin, run(arrays, [factor, *arguments], None)
 
     def _rows_matching_rho(self, name: str, values: ArrayLike | None, spin: int, points: int) -> np.ndarray:
         """sigma or tau as (components, points)."""
@@ -303,7 +370,7 @@ def functional(name: str | Functional, /, **parameters: Any) -> Functional:
     ----------
     name : str or Functional
         One of `names()` or an alias, in any case and with or without the prefix ``ueg_``; or a functional itself.
-    **parameters : float, str or Functional
+    **parameters : float, sequence of float, str or Functional
         New values of its parameters, as in `Functional.with_parameters`.
 
     Returns
@@ -334,7 +401,7 @@ def recipe_of(item: Functional) -> Recipe:
     return item._recipe
 
 
-def numeric_parameters(item: Functional) -> dict[str, float]:
+def numeric_parameters(item: Functional) -> dict[str, Any]:
     """The values of its parameters, without the local part."""
     return item._numbers
 
@@ -345,8 +412,8 @@ def _traced(recipe: Recipe, local: Functional | None) -> Tape:
     if isinstance(recipe.formula, Tape):
         return recipe.formula
     if local is None:
-        return trace_formula(recipe.formula, list(recipe.defaults))
-    numeric = [name for name in recipe.defaults if name != "local"]
+        return trace_formula(recipe.formula, recipe.defaults)
+    numeric = {name: value for name, value in recipe.defaults.items() if name != "local"}
     return trace_formula(functools.partial(recipe.formula, local=local), numeric)
 
 
@@ -355,6 +422,7 @@ def _local_part(value: object) -> str | Functional:
     if not isinstance(value, str | Functional):
         raise ValueError(f"Parameter local must be the name of a local functional or a Functional; got {value!r}.")
     local = functional(value)
+    local._check_not_hybrid()
     if local.family != "LDA" or local.kind == "exchange":
         raise ValueError(
             f"Parameter local must be a local correlation functional, and {local.name} is not. "

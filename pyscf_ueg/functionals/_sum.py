@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._forks import cached_property
 from ..kernel import Team, backend
 from ._edges import DENSITY_LIMIT
+from ._exact_exchange import total_exact_exchange
 from ._functional import Functional
 from ._kernels import kernel
 from ._layout import HEIGHTS
@@ -27,10 +29,10 @@ class WeightedSum:
         self.scf_warnings = frozenset(recipe.scf_warning for recipe in recipes if recipe.scf_warning)
         self._tapes = tuple(term._safe_tape() for term in self.functionals)
         self.family = family_of(self._tapes)
-        self._arguments: list[float] = []  # the parameters of the kernel
-        for factor, term in terms:
-            self._arguments.append(factor)
-            self._arguments += term._arguments(term._safe_tape())
+        self.exact_exchange = total_exact_exchange((factor, term._exact_exchange) for factor, term in terms)
+        self.needs_omega = any(term._needs_omega for term in self.functionals)
+        self.names_omega = any("omega" in term.parameters for term in self.functionals)
+        self._terms = terms
         # The tests show that the built-ins, as they come, are finite at every valid point.
         self._untested = [term for term in self.functionals if term._is_users or term._changed]
 
@@ -38,20 +40,47 @@ class WeightedSum:
     def definition(self) -> str:
         """A digest of the formulas, the factors and the parameters, which is the same in every process."""
         formulas = [(term._tape.nodes, term._tape.outputs) for term in self.functionals]
-        numbers = [float(x) for x in self._arguments]
+        numbers = [float(x) for x in self.arguments(omega=0.0)]  # the run's omega is no part of it
         return hashlib.sha256(repr((formulas, numbers)).encode()).hexdigest()
 
-    def rows(self, channels: Sequence[np.ndarray], rung: str, deriv: int, team: Team | None = None) -> np.ndarray:
+    def arguments(self, omega: float | None) -> list[float]:
+        """The parameters of the kernel, given the omega of the run. It is an error to need one and have none."""
+        arguments = []
+        for (factor, term), tape in zip(self._terms, self._tapes, strict=True):
+            arguments.append(factor)
+            arguments += term._arguments(tape, omega)
+        return arguments
+
+    @cached_property
+    def _arguments_without_omega(self) -> list[float]:
+        return self.arguments(omega=None)
+
+    def omega_conflicts(self, omega: float | None) -> list[str]:
+        """A warning for each parameter that is merely named omega, and differs from that of the run."""
+        conflicts = [term._omega_conflict(omega) for term in self.functionals]
+        return [conflict for conflict in conflicts if conflict]
+
+    def rows(
+        self,
+        channels: Sequence[np.ndarray],
+        rung: str,
+        deriv: int,
+        team: Team | None = None,
+        omega: float | None = None,
+    ) -> np.ndarray:
         """The rows of `_layout.rows`. Each spin channel has the rows n, dx, dy, dz and tau, as far as needed."""
         needed = [channel[: HEIGHTS[self.family]] for channel in channels]
         spin = len(channels) - 1
+        arguments = self._arguments_without_omega if omega is None else self.arguments(omega)
         run = kernel(self._tapes, spin, rung, deriv, layout="pyscf", backend=backend())
-        rows = run(needed, self._arguments, team)
+        rows = run(needed, arguments, team)
         if self._untested and not np.isfinite(rows).all():
-            self._refuse_failures(rows, needed, deriv)
+            self._refuse_failures(rows, needed, deriv, omega)
         return rows
 
-    def _refuse_failures(self, rows: np.ndarray, channels: Sequence[np.ndarray], deriv: int) -> None:
+    def _refuse_failures(
+        self, rows: np.ndarray, channels: Sequence[np.ndarray], deriv: int, omega: float | None
+    ) -> None:
         """Raise an error if a result is not finite at a point whose input is valid."""
         density = np.array(channels)  # (spins, rows, points)
         is_valid = np.all(abs(density) <= DENSITY_LIMIT / 2, axis=(0, 1))
@@ -61,7 +90,7 @@ class WeightedSum:
             return
         if len(self.functionals) > 1:
             for term in self._untested:
-                WeightedSum([(1.0, term)]).rows(channels, term.family, deriv)  # raises if it is to blame
+                WeightedSum([(1.0, term)]).rows(channels, term.family, deriv, omega=omega)  # raises if it is to blame
 
         first = failed[0]
         zk = rows[0]
@@ -71,7 +100,8 @@ class WeightedSum:
         raise ValueError(
             f"The functional {suspects} has {part} that is not finite at {place} "
             f"({len(failed)} of {len(is_valid)} points fail). "
-            "Look for a pole, or for a root or logarithm of a value that reaches zero or below."
+            "Look for a pole, or for a root or logarithm of a value that reaches zero or below. "
+            "To switch such a term off, use np.where: a factor of zero, as from np.heaviside, does not."
         )
 
 

@@ -38,7 +38,9 @@ from ._hole import exchange_hole_k, exchange_hole_r, hole_k, hole_r, hole_scalin
 from ._monte_carlo import MonteCarloData, MonteCarloSet, ceperley_alder, monte_carlo, monte_carlo_sets
 from ._refit import chi_squared, fit_vwn
 from ._screening import dielectric, lindhard, local_field, structure_factor, thomas_fermi_dielectric
+from ._short_range import attenuation
 from ._spin import SpinShares, f, g, g_bar, spin_scaling, spin_shares
+from ._stoll import SpinParts, stoll_split
 from ._vwn import VWNCurve, VWNModel
 
 # isort: split
@@ -69,9 +71,11 @@ __all__ = [
     "MonteCarloSet",
     "Point",
     "SpinCoefficients",
+    "SpinParts",
     "SpinShares",
     "VWNCurve",
     "VWNModel",
+    "attenuation",
     "ceperley_alder",
     "chi_squared",
     "compressibility",
@@ -114,6 +118,7 @@ __all__ = [
     "spin_scaling",
     "spin_shares",
     "spin_stiffness",
+    "stoll_split",
     "structure_factor",
     "susceptibility_enhancement",
     "thomas_fermi_dielectric",

@@ -3,7 +3,7 @@
 from ._backend import backend, runner
 from ._derivatives import Derivatives, Orders
 from ._gradient import gradient
-from ._graph import Graph, Instruction
+from ._graph import ERROR_FUNCTIONS, Graph, Instruction
 from ._guard import guarded
 from ._partials import partial
 from ._program import Program, Runner, Team
@@ -13,6 +13,7 @@ from ._trace import PARAMETER, Traced, branch, frozen, is_traced, lift, moved, w
 from ._values import Value, horner
 
 __all__ = [
+    "ERROR_FUNCTIONS",
     "PARAMETER",
     "Derivatives",
     "Graph",

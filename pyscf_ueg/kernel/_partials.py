@@ -12,7 +12,7 @@ from ._numpy import NumpyRunner
 from ._program import Program
 from ._symbolic import SymbolicGraph
 from ._tape import Tape, inputs
-from ._trace import Traced
+from ._trace import PARAMETER, Traced
 
 
 def _replay_on_inputs(tape: Tape, graph: Graph, names: Sequence[str]) -> list[Traced]:
@@ -23,6 +23,9 @@ def _replay_on_inputs(tape: Tape, graph: Graph, names: Sequence[str]) -> list[Tr
 
 def partials_program(tape: Tape, names: Sequence[str], orders: Sequence[Orders]) -> Program:
     """A program for the listed derivatives, with one array for each name. Omitted orders are zero."""
+    missing = [name.removeprefix(PARAMETER) for name in tape.inputs if name not in names]
+    if missing:
+        raise ValueError(f"The formula needs {', '.join(missing)}, which has no value here.")
     graph = SymbolicGraph()
     (value,) = _replay_on_inputs(tape, graph, names)
     derivatives = Derivatives(graph, [graph.input(name) for name in names])

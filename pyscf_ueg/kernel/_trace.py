@@ -170,7 +170,7 @@ def frozen(x: Traced) -> Value:
     return x.record("frozen", x)
 
 
-def moved(x: Traced, value: Traced) -> Value:
+def moved(x: Traced, value: Value) -> Value:
     """This value, with the slopes of x. Derivatives are then taken at the new place, and not of the move."""
     return frozen(value) + (x - frozen(x))
 

@@ -1,27 +1,19 @@
 """An xc string, checked for all that PySCF would refuse only in the middle of a run."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pyscf.dft import libxc
 
-from ..functionals import HEIGHTS, is_known
+from ..functionals import HEIGHTS, ExactExchange, is_known
 from ._attach import Provider
-from ._libxc import check_libxc_term, custom_terms, is_custom
+from ._libxc import check_libxc_term, custom_terms, exact_exchange_in, is_custom
 from ._resolved import resolve
 from ._strings import is_ours
-from ._warnings import check_exchange
+from ._warnings import check_exchange, omega_of_run
 
 _ERRORS_OF_A_BAD_STRING = (LookupError, ValueError, RuntimeError, AssertionError, AttributeError)
-
-
-class ExactExchange(NamedTuple):
-    """The shares of exact exchange. Without range separation, omega is zero and the two are equal."""
-
-    omega: float  # per bohr
-    short: float  # the share at short range
-    long: float  # the share at long range
 
 
 class CheckedXC:
@@ -58,7 +50,7 @@ class CheckedXC:
         _check_dispersion_suffix(string, refusal)
         try:
             self.rung: str = self._provider.xc_type(string)
-            self.exact_exchange = _exact_exchange(self._provider, string)
+            self.exact_exchange = exact_exchange_in(string, self._provider)
             self.is_non_local = bool(self._provider.is_nlc(string))
             if is_custom(string):
                 self.definition = self._sampled_definition()
@@ -119,14 +111,6 @@ def _check_dispersion_suffix(string: str, refusal: str) -> None:
         )
 
 
-def _exact_exchange(provider: Provider, string: str) -> ExactExchange:
-    omega, long, short_minus_long = provider.rsh_coeff(string)
-    if omega:
-        return ExactExchange(omega, short=long + short_minus_long, long=long)
-    share = provider.hybrid_coeff(string)
-    return ExactExchange(omega, short=share, long=share)
-
-
 def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]:
     """What the names stand for now, if Libxc can evaluate its terms. The remainder holds any dispersion correction."""
     xc = resolve(string)
@@ -134,7 +118,12 @@ def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]
     libxc_terms = [(int(number), float(factor)) for number, factor in parsed_terms]
     for number, _factor in libxc_terms:
         check_libxc_term(number)
-    return [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
+    omega = omega_of_run(xc, None)
+    xc.ours.arguments(omega)  # raises if a term needs omega and there is none
+    definition: list[Any] = [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
+    if xc.ours.needs_omega:
+        definition.append(omega)
+    return definition
 
 
 def _explanation(error: Exception, string: str) -> str:

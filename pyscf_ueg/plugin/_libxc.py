@@ -8,6 +8,8 @@ import numpy as np
 from pyscf import lib
 from pyscf.dft import libxc
 
+from ..functionals import ExactExchange
+
 _HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
 _UNPOLARISED = 1  # Libxc's XC_UNPOLARIZED
 
@@ -20,6 +22,15 @@ def libxc_correlation() -> dict[str, int]:
         for key, number in libxc.XC_CODES.items()
         if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
     }
+
+
+def exact_exchange_in(xc_code: str, provider: Any = libxc) -> ExactExchange:
+    """What PySCF will compute for this string. `provider` stands in for its module libxc."""
+    omega, long, short_minus_long = provider.rsh_coeff(xc_code)
+    if omega:
+        return ExactExchange(omega, short=long + short_minus_long, long=long)
+    share = provider.hybrid_coeff(xc_code)
+    return ExactExchange(omega, short=share, long=share)
 
 
 def _custom_functionals(name: str) -> list[Any]:

@@ -14,7 +14,7 @@ from ..functionals import HEIGHTS, layout
 from ._arrays import as_eval_xc_result, spin_channels
 from ._resolved import resolve
 from ._threads import team
-from ._warnings import check_exchange, warn_once
+from ._warnings import check_exchange, omega_of_run, warn_once
 
 
 def xc_type(xc_code: str) -> str:
@@ -57,7 +57,7 @@ def eval_xc1(xc_code: str, rho: ArrayLike, spin: int = 0, deriv: int = 1, omega:
     if deriv > 0:
         for message in xc.ours.scf_warnings:
             warn_once(message)
-    rows = xc.ours.rows(channels, xc.rung, deriv, team())
+    rows = xc.ours.rows(channels, xc.rung, deriv, team(), omega_of_run(xc, omega))
     if xc.their_rung == "HF":
         return rows
 

@@ -21,6 +21,18 @@ def forget_warnings() -> None:
     _warned.clear()
 
 
+def omega_of_run(xc: ResolvedXC, requested: float | None) -> float | None:
+    """The omega that our terms see: mf.omega if it is set, or else the string's. Warns of one that stays behind."""
+    if not (xc.ours.needs_omega or xc.ours.names_omega):
+        return None
+    omega = requested
+    if omega is None:
+        omega = xc.ours.exact_exchange.omega or libxc.rsh_coeff(xc.remainder)[0] or None
+    for message in xc.ours.omega_conflicts(omega):
+        warn_once(message)
+    return omega
+
+
 def check_exchange(xc_code: str) -> None:
     """Warn if the string is sure to hold no exchange."""
     if _may_hold_exchange(resolve(xc_code)):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 from .._units import RYDBERG
 from ..formula import Formula, default_parameters
-from ..functionals import Functional, from_formula, numeric_parameters, recipe_of
+from ..functionals import Functional, flattened, from_formula, numeric_parameters, recipe_of, regrouped
 from ..gas import HLCurve, PWCurve, PWModel, PZCurve, TwoCurves
 from ._entries import Entry
 
@@ -92,12 +92,12 @@ def _of_arguments(entry: Entry) -> Parameters:
     formula = cast(Formula, recipe_of(item).formula)  # used only where Libxc has it too, and there it is no tape
     parameters = numeric_parameters(item)
     has_libxc_name = item.libxc is not None and entry.name == item.libxc.lower()
-    arguments = default_parameters(formula) if has_libxc_name else parameters
-    constants = [name for name in arguments if name not in parameters]
+    arguments = default_parameters(formula) if has_libxc_name else flattened(parameters)
+    constants = [name for name in arguments if name not in flattened(parameters)]
 
     def apply(values: Mapping[str, float]) -> Functional:
         given = {name: _sign(entry, name) * values[f"_{name}"] for name in arguments}
-        changed = item.with_parameters(**{name: given[name] for name in parameters})  # this also checks them
+        changed = item.with_parameters(**regrouped(given, like=parameters))  # this also checks them
         if all(given[name] == arguments[name] for name in constants):
             return changed
         # A constant is part of the tape, so the formula has to be traced again.

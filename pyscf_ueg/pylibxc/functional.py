@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import real_array
 from .._errors import unknown_name
-from ..functionals import layout
+from ..functionals import layout, recipe_of
 from . import flags
 from ._entries import FAMILIES, Entry, find, refusal
 from ._install import real_pylibxc
@@ -72,6 +72,11 @@ class LibXCFunctional:
             if real is None:
                 raise refusal(func_name)
             return real.LibXCFunctional(func_name, spin)
+        if recipe_of(entry.functional).hybrid:
+            raise ValueError(
+                f"{entry.name} is a hybrid, and this interface cannot tell a program of its exact exchange. "
+                "Define its formula without hybrid(), and ask the program for the exact exchange."
+            )
         made = super().__new__(cls)
         made._entry = entry
         return made
@@ -263,7 +268,7 @@ class LibXCFunctional:
         is_wanted = (do_exc, do_vxc, do_fxc, do_kxc, do_lxc)
         orders = [order for order, wanted in enumerate(is_wanted) if wanted]
         deriv = max(orders, default=0)
-        found = self._functional.evaluate(deriv=deriv, **arrays)
+        found = self._functional.evaluate(arrays["rho"], arrays.get("sigma"), deriv, tau=arrays.get("tau"))
 
         results = {}
         order_at = [len(row) for row in layout.rows(family, spin, deriv)]

@@ -100,7 +100,7 @@ def test_names_that_are_refused(name):
         (lambda p: 1 if p.zeta > 0 else 2, FormulaError, "np.where"),
         (lambda p, T=0: 1 if T == 0 else p.rs, FormulaError, "A parameter has no fixed value"),
         (lambda p: p.rs.clip(0, 1), FormulaError, "no .clip"),
-        (lambda p: p.lapl, FormulaError, "no attribute 'lapl'.*zeta.*tau.*Laplacian and the omega"),
+        (lambda p: p.lapl, FormulaError, "no attribute 'lapl'.*zeta.*tau.*omega.*Laplacian"),
         (lambda p: gas.eps_c(p.rs, p.zeta, "rpa"), FormulaError, "Use a fit"),
         (lambda p, a: a, ValueError, "a of mine has no value"),
         (lambda p, a="x": 1, ValueError, "a of mine must be a finite"),

@@ -90,7 +90,7 @@ def test_simplifying_keeps_the_value(steps):
     [
         (lambda x: x if x > 1 else 0, "np.where"),
         (lambda x: max(x, 1), "np.maximum"),
-        (math.erf, "module math.*log1p.*erf are not available"),
+        (math.erf, "module math.*log1p.*scipy.special's erf"),
         (lambda x: sum(x for _ in range(x)), "range"),
         (round, "cannot use round"),
         (np.where, "np.where takes.*condition, x, y"),

@@ -8,7 +8,7 @@ from typing import NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import real_array
+from ..._arguments import Real, real_array
 from ...functionals import HEIGHTS, Functional
 from .._records import WithExtra
 from ._integrands import Integrand, Names, is_one_name, resolve
@@ -85,7 +85,7 @@ class GridDensity(WithExtra, _Fields):
             return energies[str(name)]
         return energies
 
-    def parameter_derivatives(self, name: str | Functional) -> dict[str, float]:
+    def parameter_derivatives(self, name: str | Functional) -> dict[str, Real]:
         """The derivative of `energy` in each numeric parameter of a functional.
 
         Parameters
@@ -97,6 +97,7 @@ class GridDensity(WithExtra, _Fields):
         -------
         dict
             The derivative for the name of each parameter, in hartree per unit of that parameter.
+            It is a float, or an array for a sequence.
         """
         source = resolve([name])[str(name)].source
         if not isinstance(source, Functional):
@@ -107,7 +108,9 @@ class GridDensity(WithExtra, _Fields):
             if not np.isfinite(slope).all():
                 self.energy(source)  # if the energy fails too, its error names the point
                 raise ValueError(f"The derivative of {source} in {parameter} is not finite on this density.")
-            derivatives[parameter] = (electrons @ slope).item()
+            integrals = electrons @ slope
+            is_sequence = isinstance(source.parameters[parameter], tuple)
+            derivatives[parameter] = integrals if is_sequence else integrals.item()
         return derivatives
 
     def _energy(self, label: str, integrand: Integrand) -> float:

@@ -1,6 +1,7 @@
 """Finds the functional behind each name that `correlation_energy` takes: one of ours, or one of Libxc's."""
 
 import functools
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 from pyscf.dft import libxc
 
 from ..._arguments import words_of
-from ..._errors import unknown_name
+from ..._errors import UEGWarning, unknown_name
 from ...functionals import HEIGHTS, Functional, WeightedSum, functional, is_known
 from ...functionals import names as our_names
 from ...plugin import libxc_correlation
@@ -85,12 +86,19 @@ def highest_rung(integrands: dict[str, Integrand]) -> str:
 
 
 def _integrand_of(name: str | Functional) -> Integrand:
-    if not isinstance(name, str):
-        return Integrand(functional(name))
-    key = name.strip().lower()
-    if key.startswith("ueg_") or is_known(key):
-        return Integrand(functional(name))
-    return Integrand(_libxc_number(key))
+    if isinstance(name, str):
+        key = name.strip().lower()
+        if not key.startswith("ueg_") and not is_known(key):
+            return Integrand(_libxc_number(key))
+    ours = functional(name)
+    alone = WeightedSum([(1.0, ours)])
+    alone.arguments(omega=None)  # raises if it needs an omega and has none
+    if alone.exact_exchange.has_share:
+        message = (
+            f"{ours} is a hybrid. Its energy on a fixed density is that of its semilocal part, without exact exchange."
+        )
+        warnings.warn(message, UEGWarning, stacklevel=4)
+    return Integrand(ours)
 
 
 @functools.cache
