@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._contents import PERIODIC, Contents, Orbitals, StoredDensity
-from ._file_basis import Nuclei, Shell, function_count, gaussian_functions
+from ._file_basis import SP_TYPE, Nuclei, Shell, function_count, gaussian_shells
 from ._numbers import energy_in, integer, reals, whole_numbers
 
 _LINE_OF_TEXT = re.compile(r"^[ \t]*([A-Za-z].*)$", re.MULTILINE)
@@ -14,7 +14,6 @@ _HEADING = re.compile(r"(.*?\S)\s+([IRCLH])\s+(?:N=\s*(\d+)|([^\s=]+))\s*")
 _TOTAL_DENSITY = re.compile(r"Total (.+) Density")
 _FIRST_FIELD = re.compile(r"^[ \t]*(Number of \w+|Charge)[ \t]+I\b", re.MULTILINE)
 _GEOMETRY = "Current cartesian coordinates"
-_SP = -1  # among the shell types; the other negative ones are pure
 
 
 class _Field(NamedTuple):
@@ -118,32 +117,8 @@ def _shells(fields: _Fields) -> list[Shell]:
     lengths = fields.integers("Number of primitives per shell", len(types))
     exponents = fields.reals("Primitive exponents", lengths.sum())
     coefficients = fields.reals("Contraction coefficients", lengths.sum())
-    p_coefficients = fields.reals("P(S=P) Contraction coefficients", lengths.sum()) if _SP in types else None
+    p_coefficients = fields.reals("P(S=P) Contraction coefficients", lengths.sum()) if SP_TYPE in types else None
     return gaussian_shells(types, centres, lengths, exponents, coefficients, p_coefficients)
-
-
-def gaussian_shells(
-    types: np.ndarray,
-    centres: np.ndarray,
-    lengths: np.ndarray,
-    exponents: np.ndarray,
-    coefficients: np.ndarray,
-    p_coefficients: np.ndarray | None = None,
-) -> list[Shell]:
-    """From three arrays with an entry for each shell, and those with one for each primitive. Centres count from 1."""
-    shells = []
-    start = 0
-    for shell_type, centre, length in zip(types.tolist(), centres.tolist(), lengths.tolist(), strict=True):
-        part = slice(start, start + length)
-        start += length
-        if shell_type == _SP and p_coefficients is not None:
-            contractions = {0: coefficients[part], 1: p_coefficients[part]}
-        else:
-            contractions = {abs(shell_type): coefficients[part]}
-        for ell, contraction in contractions.items():
-            functions = gaussian_functions(ell, pure=shell_type < _SP)
-            shells.append(Shell(centre - 1, ell, exponents[part], contraction, functions))
-    return shells
 
 
 def _orbitals(fields: _Fields, functions: int, electrons: tuple[int, int]) -> list[Orbitals]:

@@ -1,4 +1,4 @@
-"""Turns the basis set of a wavefunction file into PySCF's."""
+"""Builds the shells of a wavefunction file, and turns them into PySCF's basis set."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,11 @@ from pyscf.data.elements import ELEMENTS
 from scipy import sparse
 from scipy.special import gamma
 
+from ._numbers import reals
+
 MAX_FUNCTIONS = 10_000  # a density matrix of 800 MB
 LETTERS = "spdfghik"  # for the angular momenta 0 to 7
+SP_TYPE = -1  # among Gaussian's shell types; the other negative ones are pure
 _EXPONENTS = (1e-12, 1e15)  # far beyond those of any basis set; outside, normalising can overflow
 
 # Cartesian functions are named by their factors, such as "xxy". Gaussian and Molden order d and f shells so.
@@ -88,6 +91,46 @@ def norm_in_pyscf(name: str) -> float:
         return 1.0
     over_the_sphere = 2 * gamma(powers_of(name) + 0.5).prod() / gamma(len(name) + 1.5)
     return float(np.sqrt(over_the_sphere))
+
+
+def contracted_shells(centre: int, letters: str, scale: float, rows: list[list[str]]) -> list[Shell]:
+    """The Cartesian shell with these rows of an exponent and a coefficient, or two shells for the letters sp."""
+    letters = letters.lower()
+    if letters not in ("sp", *LETTERS):
+        raise ValueError(f"it has a shell of the unknown type {letters[:20]!r}")
+    what = f"a {letters} shell on atom {centre + 1}"
+    columns = 1 + len(letters)
+    table = np.array([reals(" ".join(row), f"a primitive of {what}", columns) for row in rows]).reshape(-1, columns)
+    exponents = table[:, 0] * (scale or 1) ** 2  # NWChem writes the scale 0
+    shells = []
+    for column, letter in enumerate(letters, start=1):
+        ell = LETTERS.index(letter)
+        shells.append(Shell(centre, ell, exponents, table[:, column], molden_functions(ell, pure=False)))
+    return shells
+
+
+def gaussian_shells(
+    types: np.ndarray,
+    centres: np.ndarray,
+    lengths: np.ndarray,
+    exponents: np.ndarray,
+    coefficients: np.ndarray,
+    p_coefficients: np.ndarray | None = None,
+) -> list[Shell]:
+    """From three arrays with an entry for each shell, and those with one for each primitive. Centres count from 1."""
+    shells = []
+    start = 0
+    for shell_type, centre, length in zip(types.tolist(), centres.tolist(), lengths.tolist(), strict=True):
+        part = slice(start, start + length)
+        start += length
+        if shell_type == SP_TYPE and p_coefficients is not None:
+            contractions = {0: coefficients[part], 1: p_coefficients[part]}
+        else:
+            contractions = {abs(shell_type): coefficients[part]}
+        for ell, contraction in contractions.items():
+            functions = gaussian_functions(ell, pure=shell_type < SP_TYPE)
+            shells.append(Shell(centre - 1, ell, exponents[part], contraction, functions))
+    return shells
 
 
 def function_count(shells: list[Shell]) -> int:

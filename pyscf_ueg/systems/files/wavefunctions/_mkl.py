@@ -7,8 +7,7 @@ from pyscf.data.nist import BOHR
 
 from ._contents import Contents, Orbitals
 from ._conventions import MOLDEN_CONVENTIONS
-from ._file_basis import Nuclei, Shell, function_count, molden_functions
-from ._molden import contracted_shells
+from ._file_basis import Nuclei, Shell, contracted_shells, function_count, molden_functions
 from ._numbers import integer, integers, last_digit, real, reals, whole_numbers
 
 _HEADING = re.compile(r"^[ \t]*\$(\w+).*$", re.MULTILINE)

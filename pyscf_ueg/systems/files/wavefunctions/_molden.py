@@ -8,7 +8,7 @@ from pyscf.data.nist import BOHR
 
 from ._contents import PERIODIC, Contents, Orbitals, atomic_number
 from ._conventions import MOLDEN_CONVENTIONS
-from ._file_basis import LETTERS, Nuclei, Shell, function_count, molden_functions
+from ._file_basis import LETTERS, Nuclei, Shell, contracted_shells, function_count, molden_functions
 from ._numbers import SAMPLE, integer, last_digit, real, reals, whole_numbers
 
 _HEADING = re.compile(r"^[ \t]*\[([^\]\n]*)\](.*)$", re.MULTILINE)
@@ -113,7 +113,8 @@ def _valence_charges(nuclei: Nuclei, sections: dict[str, _Section]) -> np.ndarra
                 meant = np.arange(1, len(charges) + 1) == int(row[-2])
             else:
                 meant = nuclei.atomic_numbers == atomic_number(row[-2], 0)
-            meant &= (nuclei.charges == nuclei.atomic_numbers) & (nuclei.charges > value)  # still full
+            meant &= nuclei.charges == nuclei.atomic_numbers  # otherwise [Atoms] has taken the core off already
+            meant &= nuclei.charges > value  # a core leaves a positive charge, and a ghost has none
             charges[meant] = nuclei.atomic_numbers[meant] - value if name == "core" else value
     return charges
 
@@ -139,22 +140,6 @@ def _shells(body: str) -> list[Shell]:
             raise ValueError("cut short: its last shell lacks primitives")
         shells += contracted_shells(centre, head[0], scale, primitives)
         position += count
-    return shells
-
-
-def contracted_shells(centre: int, letters: str, scale: float, rows: list[list[str]]) -> list[Shell]:
-    """The Cartesian shell with these rows of an exponent and a coefficient, or two shells for the letters sp."""
-    letters = letters.lower()
-    if letters not in ("sp", *LETTERS):
-        raise ValueError(f"it has a shell of the unknown type {letters[:20]!r}")
-    what = f"a {letters} shell on atom {centre + 1}"
-    columns = 1 + len(letters)
-    table = np.array([reals(" ".join(row), f"a primitive of {what}", columns) for row in rows]).reshape(-1, columns)
-    exponents = table[:, 0] * (scale or 1) ** 2  # NWChem writes the scale 0
-    shells = []
-    for column, letter in enumerate(letters, start=1):
-        ell = LETTERS.index(letter)
-        shells.append(Shell(centre, ell, exponents, table[:, column], molden_functions(ell, pure=False)))
     return shells
 
 

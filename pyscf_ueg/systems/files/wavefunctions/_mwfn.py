@@ -6,8 +6,7 @@ import numpy as np
 from pyscf.data.nist import BOHR
 
 from ._contents import PERIODIC, Contents, Orbitals, by_spin
-from ._fchk import gaussian_shells
-from ._file_basis import Nuclei, Shell, function_count
+from ._file_basis import Nuclei, Shell, function_count, gaussian_shells
 from ._numbers import energy_in, integer, integers, last_digit, real, reals, whole_numbers
 
 _COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
