@@ -12,6 +12,7 @@ from pyscf import gto
 from ._contents import PERIODIC, Contents, Orbitals, StoredDensity, atomic_number
 from ._conventions import PYSCF
 from ._file_basis import Nuclei, Shell, function_count, pyscf_functions
+from ._spins import are_whole
 
 _NO_MOLECULE = "it is an HDF5 file, but has no molecule as PySCF's checkpoint files have"
 _DAMAGED_MOLECULE = "the molecule that it stores is damaged"
@@ -83,11 +84,26 @@ def _contents(datasets: _Datasets) -> Contents:
             raise ValueError("its orbitals and its occupations do not belong together")
         contents.orbitals = [_orbitals(*pair, functions) for pair in zip(coefficients, occupations, strict=True)]
         contents.energy = datasets.number("scf/e_tot")
-    if len(contents.orbitals) < 2:  # with two sets, the SCF object may have had other electrons than the molecule
-        contents.spin = abs(spin)
+        contents.is_scf = True
+        if _occupations_allow(contents.orbitals, spin):
+            contents.spin = spin
     if datasets.find("mcscf") is not None:
         _add_casscf(contents, datasets, functions)
     return contents
+
+
+def _occupations_allow(sets: list[Orbitals], spin: int) -> bool:
+    """Whether the molecule's spin can be trusted. An SCF object can have other electrons, as with `mf.nelec`."""
+    if len(sets) == 1 and not are_whole(sets):
+        return True
+    return len(sets) == 1 and _unpaired(sets) == spin
+
+
+def _unpaired(sets: list[Orbitals]) -> int:
+    """2S of a UHF or ROHF determinant."""
+    if len(sets) == 2:
+        return round(abs(sets[0].occupations.sum() - sets[1].occupations.sum()))
+    return int(np.count_nonzero(np.round(sets[0].occupations) == 1))
 
 
 def _orbitals(coefficients: np.ndarray, occupations: np.ndarray, functions: int) -> Orbitals:
@@ -100,8 +116,8 @@ def _orbitals(coefficients: np.ndarray, occupations: np.ndarray, functions: int)
 
 def _add_casscf(contents: Contents, datasets: _Datasets, functions: int) -> None:
     """The stored occupations are only the diagonal of the active density matrix, so that matrix is used."""
-    if datasets.find("mcscf/casdm1") is None or datasets.reals("mcscf/mo_coeff").ndim != 2:
-        cause = "its CASSCF results are unrestricted or lack their density matrix"
+    cause = _why_casscf_is_unreadable(datasets, functions)
+    if cause is not None:
         if not contents.orbitals:
             raise ValueError(f"{cause}, and it has no SCF results")
         contents.notes.append(f"{cause}, so only its SCF density can be read")
@@ -114,13 +130,45 @@ def _add_casscf(contents: Contents, datasets: _Datasets, functions: int) -> None
     used = datasets.reals("mcscf/mo_coeff")[:, : core + len(active)]
     natural = _orbitals(used, np.concatenate([np.full(core, 2.0), occupations]), functions)
     natural.coefficients[:, core:] = natural.coefficients[:, core:] @ rotation
-    electrons = datasets.reals("mcscf/nelecas").ravel()
-    unpaired = round(np.ptp(electrons))
-    energy = datasets.number("mcscf/e_tot")
-    contents.stored["CASSCF"] = StoredDensity(natural.matrix(), None, energy, unpaired, natural.coefficients)
+    active_electrons = datasets.reals("mcscf/nelecas").ravel()
+    if len(active_electrons) != 2:
+        raise ValueError("its CASSCF results are damaged")
+    up, down = core + active_electrons
+    contents.stored["CASSCF"] = StoredDensity(
+        total=natural.matrix(),
+        spin=None,
+        energy=datasets.number("mcscf/e_tot"),
+        electrons=(up, down),
+        orbitals=natural.coefficients,
+        doubt=_other_state(contents, round(up + down), round(abs(up - down))),
+    )
     if not contents.orbitals:
         contents.orbitals = [natural]
         contents.has_occupations = False
+
+
+def _why_casscf_is_unreadable(datasets: _Datasets, functions: int) -> str | None:
+    if datasets.find("mcscf/casdm1") is not None:
+        coefficients = datasets.reals("mcscf/mo_coeff")
+        if coefficients.ndim == 2 and len(coefficients) == functions:
+            return None
+        if coefficients.ndim == 2:
+            return "its CASSCF results are left over from another basis set"
+    return "its CASSCF results are unrestricted or lack their density matrix"
+
+
+def _other_state(contents: Contents, electrons: int, spin: int) -> str | None:
+    """A new SCF leaves old CASSCF results in the file, and nothing says which of the two came last."""
+    if not contents.orbitals:
+        return None
+    scf_electrons = round(sum(orbitals.occupations.sum() for orbitals in contents.orbitals))
+    scf_spin = _unpaired(contents.orbitals) if contents.spin is None else contents.spin
+    if (electrons, spin) == (scf_electrons, scf_spin):
+        return None
+    return (
+        f"Its CASSCF results have {electrons} electrons and the spin {spin}, but its SCF results have {scf_electrons} "
+        f"and the spin {scf_spin}, so the former may be left over from an earlier run"
+    )
 
 
 def _molecule(text: Any) -> tuple[Nuclei, list[Shell], int]:
@@ -140,7 +188,7 @@ def _molecule(text: Any) -> tuple[Nuclei, list[Shell], int]:
         labels = [str(atom[0]) for atom in stored["_atom"]]
         nuclei = _nuclei(np.array(stored["_atm"], dtype=int), labels, values)
         shells = _shells(np.array(stored["_bas"], dtype=int), values, bool(stored.get("cart")))
-        return nuclei, shells, int(stored.get("spin") or 0)
+        return nuclei, shells, abs(int(stored.get("spin") or 0))
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         raise ValueError(_DAMAGED_MOLECULE) from error
 

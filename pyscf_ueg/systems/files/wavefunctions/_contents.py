@@ -30,8 +30,9 @@ class StoredDensity(NamedTuple):
     total: np.ndarray
     spin: np.ndarray | None  # up minus down
     energy: float | None = None  # if the file has one for this density alone
-    unpaired: int | None = None  # 2S, likewise
+    electrons: tuple[float, float] | None = None  # likewise
     orbitals: np.ndarray | None = None  # likewise the coefficients of its orbitals, unrounded
+    doubt: str | None = None  # why it may belong to another run than the file's orbitals
 
 
 @dataclass
@@ -45,6 +46,7 @@ class Contents:
     last_digit: float = 0.0  # the value of the last decimal, in a format that may have few
     stored: dict[str, StoredDensity] = field(default_factory=dict)  # by the name of the method
     has_occupations: bool = True  # False if the orbitals serve as a check only
+    is_scf: bool = False  # True if the occupations are known to be an SCF's own, even fractional ones or all 1
     may_lack_orbitals: bool = False  # True if the format neither counts its orbitals nor marks its end
     electrons: tuple[float, float] | None = None
     spin: int | None = None  # 2S, in a file that does not count its electrons

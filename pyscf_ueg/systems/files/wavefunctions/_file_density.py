@@ -27,7 +27,7 @@ def chosen_density(
     contents: Contents, basis: Basis, cores: Cores, wanted: str | None, charge: int | None, spin: int | None
 ) -> FileDensity:
     """`wanted` is "correlated" or "scf". It is the caller's, like `charge` and `spin`."""
-    name = _chosen_name(contents, wanted)
+    name = _chosen_name(contents, basis, wanted)
     if name in contents.stored and name != "SCF":
         density = _stored_density(contents, basis, name)
     else:
@@ -38,9 +38,40 @@ def chosen_density(
     return density
 
 
-def _chosen_name(contents: Contents, wanted: str | None) -> str:
+def _chosen_name(contents: Contents, basis: Basis, wanted: str | None) -> str:
+    offered = _offered(contents)
+    if wanted is not None:
+        if wanted not in offered:
+            raise ValueError(f"there is no {wanted} density in it. Valid choices: {', '.join(offered)}")
+        return offered[wanted]
+    if "scf" not in offered:
+        return offered["correlated"]
+    others = [name for name in contents.stored if name != "SCF"]
+    if not others:
+        return "SCF"
+    held = f"it holds the densities SCF, {', '.join(others)}"
+    if "correlated" not in offered:
+        contents.notes.append(f"{held}. Using SCF, since an unrelaxed Rho density cannot be chosen")
+        return "SCF"
+
+    correlated = offered["correlated"]
+    doubt = contents.stored[correlated].doubt
+    if correlated in _PREFERRED and doubt is None:
+        contents.notes.append(f"{held}. Using {correlated}. {_how_to_choose('SCF', 'scf')}")
+        return correlated
+    advice = _how_to_choose(correlated, "correlated")
+    obstacle = _obstacle(contents, basis, correlated)
+    if obstacle is not None:
+        advice = f"There is no choice, since {obstacle}"
+    sentences = [held, doubt, "Using SCF", advice]
+    contents.notes.append(". ".join(filter(None, sentences)))
+    return "SCF"
+
+
+def _offered(contents: Contents) -> dict[str, str]:
+    """The name of the density for each value of the argument `density` that the file can serve."""
     offered = {}
-    if contents.has_occupations and are_whole(contents.orbitals):
+    if contents.is_scf or (contents.has_occupations and are_whole(contents.orbitals)):
         offered["scf"] = "SCF"
     elif contents.has_occupations:
         offered["correlated"] = "natural-orbital"
@@ -49,17 +80,11 @@ def _chosen_name(contents: Contents, wanted: str | None) -> str:
     others = [name for name in contents.stored if name != "SCF" and "Rho(" not in name]
     if others:
         offered["correlated"] = (preferred or others)[0]
+    return offered
 
-    if wanted is not None:
-        if wanted not in offered:
-            raise ValueError(f"there is no {wanted} density in it. Valid choices: {', '.join(offered)}")
-        return offered[wanted]
-    name = offered["correlated"] if preferred or "scf" not in offered else "SCF"
-    held = list(dict.fromkeys(["SCF", *contents.stored]))
-    if len(held) > 1 and contents.has_occupations:
-        choices = " or ".join(offered)
-        contents.notes.append(f"it holds the densities {', '.join(held)}. Using {name}; choose with density: {choices}")
-    return name
+
+def _how_to_choose(name: str, value: str) -> str:
+    return f'For the {name} density, pass density="{value}" in Python, or --density {value}'
 
 
 def _orbital_density(contents: Contents, basis: Basis, sets: list[Orbitals]) -> FileDensity:
@@ -73,27 +98,40 @@ def _orbital_density(contents: Contents, basis: Basis, sets: list[Orbitals]) -> 
     if contents.electrons is None and abs(total - round(total)) > _PRINTED * total:
         contents.notes.append(f"its occupations add up to {total:.6g} electrons, so some orbitals may be missing")
     up, down = contents.electrons or counts
-    name = "SCF" if are_whole(sets) else "natural-orbital"
+    name = "SCF" if contents.is_scf or are_whole(sets) else "natural-orbital"
     return FileDensity(name, matrices, (float(up), float(down)), contents.energy)
 
 
-def _stored_density(contents: Contents, basis: Basis, name: str) -> FileDensity:
+def _is_polarised(contents: Contents, stored: StoredDensity) -> bool:
+    if stored.electrons is None:
+        return bool(stated_spin(contents)) or len(contents.orbitals) == 2
+    up, down = stored.electrons
+    return up != down
+
+
+def _obstacle(contents: Contents, basis: Basis, name: str) -> str | None:
+    """Why this stored density cannot be used, if it cannot."""
     stored = contents.stored[name]
-    advice = "; choose the density scf" if contents.has_occupations and name != "SCF" else ""
     if stored.orbitals is not None and basis.orbital_errors(stored.orbitals).max(initial=0) > _UNROUNDED:
-        raise ValueError(f"its {name} orbitals are left over from another geometry or basis set{advice}")
-    if stored.unpaired is None:
-        polarised = bool(stated_spin(contents)) or len(contents.orbitals) == 2
-    else:
-        polarised = stored.unpaired > 0
-    if not polarised:
-        matrices = [stored.total]
-    elif stored.spin is not None:
+        return f"its {name} orbitals are left over from another geometry or basis set"
+    if stored.spin is None and _is_polarised(contents, stored):
+        return f"its {name} density cannot be read for each spin"
+    return None
+
+
+def _stored_density(contents: Contents, basis: Basis, name: str) -> FileDensity:
+    obstacle = _obstacle(contents, basis, name)
+    if obstacle is not None:
+        if name != "SCF" and "scf" in _offered(contents):
+            obstacle += f". {_how_to_choose('SCF', 'scf')}"
+        raise ValueError(obstacle)
+    stored = contents.stored[name]
+    if stored.spin is not None and _is_polarised(contents, stored):
         matrices = [(stored.total + stored.spin) / 2, (stored.total - stored.spin) / 2]
     else:
-        raise ValueError(f"its {name} density cannot be read for each spin{advice}")
+        matrices = [stored.total]
     half = round(sum(orbitals.occupations.sum() for orbitals in contents.orbitals)) / 2
-    up, down = contents.electrons or (half, half)
+    up, down = stored.electrons or contents.electrons or (half, half)
     in_pyscf = np.array([basis.matrix_in_pyscf(matrix) for matrix in matrices])
     return FileDensity(name, in_pyscf, (float(up), float(down)), stored.energy or contents.energy)
 

@@ -44,7 +44,7 @@ def occupied_sets(contents: Contents, cores: Cores, charge: int | None, spin: in
     coefficients, occupations = contents.orbitals[0]
     stated = stated_spin(contents)
     all_single = are_whole(contents.orbitals) and round(occupations.max()) == 1
-    if stated is None and all_single and _stand_for_pairs(contents, cores, charge, spin):
+    if stated is None and all_single and not contents.is_scf and _stand_for_pairs(contents, cores, charge, spin):
         occupations = 2 * occupations
     orbitals = Orbitals(coefficients, occupations)
     if stated is not None:

@@ -76,7 +76,55 @@ def test_the_casscf_density_is_preferred(path):
 
 def test_a_casscf_triplet_on_a_singlets_orbitals(path):
     mcscf.CASSCF(run(path), 3, (2, 0)).run(chkfile=str(path))
-    assert_refused(path, "CASSCF density cannot be read for each spin; choose the density scf")
+    found = read_with_warning(path, "Using SCF. There is no choice, since its CASSCF density cannot be read for each")
+    assert found.electrons == (2, 2)
+    assert_refused(path, "CASSCF density cannot be read for each spin", density="correlated")
+
+
+def test_a_casscf_triplet_names_the_way_to_the_scf_density(path, command):
+    mf = run(path, spin=2)
+    mcscf.CASSCF(mf, 3, 2).run(chkfile=str(path))
+    assert_refused(path, 'for each spin. For the SCF density, pass density="scf" in Python, or --density scf')
+    assert_density(read_wavefunction(path, density="scf"), mf)
+    assert command("molecule job --density scf --functionals pw")[0] == 0
+
+
+@pytest.mark.parametrize("state", [{"spin": 2}, {"charge": 2}, {"spin": 2, "method": scf.UHF}])
+def test_a_later_scf_of_another_state_outranks_the_casscf_results(state, path):
+    mc = mcscf.CASSCF(run(path), 3, 2).run(chkfile=str(path))
+    mf = run(path, **state)
+    advice = 'earlier run. Using SCF. For the CASSCF density, pass density="correlated"'
+    assert_density(read_with_warning(path, advice), mf)
+    found = read_wavefunction(path, density="correlated")
+    assert (found.electrons, found.charge) == ((2, 2), 0)
+    assert_density(found, mc)
+
+
+def test_a_later_scf_in_another_basis_set(path):
+    mcscf.CASSCF(run(path), 3, 2).run(chkfile=str(path))
+    mf = run(path, basis="sto-3g")
+    assert_density(read_with_warning(path, "CASSCF results are left over from another basis set"), mf)
+
+
+@pytest.mark.parametrize(("atom", "electrons"), [("O 0 0 0; O 0 0 1.2", (9, 7)), ("Be", (2, 0))])
+def test_occupations_outrank_the_spin_of_the_molecule(atom, electrons, path):
+    mf = scf.ROHF(gto.M(atom=atom, basis="6-31g", verbose=0)).run(nelec=electrons, chkfile=str(path))
+    found = read_with_warning(path, "taken as parallel, which is spin 2")
+    assert found.electrons == electrons
+    assert_density(found, mf)
+    assert_density(read_wavefunction(path, spin=0), mf, sum(mf.make_rdm1()))  # as RHF with frac_occ means them
+
+
+def test_a_closed_shell_on_a_molecule_with_a_spin(path):
+    scf.ROHF(gto.M(atom=LIH, basis="6-31g", spin=2, verbose=0)).run(nelec=(2, 2), chkfile=str(path))
+    assert_pw(read_wavefunction(path), LIH_PW)
+
+
+def test_a_smeared_scf_is_an_scf(path):
+    mf = run(path, lambda mol: scf.addons.smearing(scf.RHF(mol), sigma=0.1))
+    found = read_wavefunction(path, density="scf")
+    assert found.density == "SCF"
+    assert_density(found, mf)
 
 
 def test_casscf_results_that_a_later_run_left_in_the_file(path):

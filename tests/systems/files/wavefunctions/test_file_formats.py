@@ -193,6 +193,13 @@ def test_other_correlated_densities_on_request(lih, tmp_path):
     assert_density(found, lih, matrix)
 
 
+def test_a_choice_of_density_is_offered_only_where_there_is_one(lih, tmp_path):
+    path = saved(tmp_path, fchk(lih, densities={"Total CI Rho(1)": lih.make_rdm1()}))
+    read_with_warning(path, "Using SCF, since an unrelaxed Rho density cannot be chosen.")
+    path = saved(tmp_path, fchk(lih, densities={"Total MP2": lih.make_rdm1()}))
+    read_with_warning(path, 'Using MP2. For the SCF density, pass density="scf" in Python, or --density scf.')
+
+
 def test_qchems_trajectory_after_the_orbitals(lih, tmp_path):
     text = fchk(lih) + fchk_field("Current cartesian coordinates", 1.1 * lih.mol.atom_coords())
     assert_density(read_wavefunction(saved(tmp_path, text)), lih)
