@@ -2,13 +2,13 @@
 
 import numpy as np
 from pyscf import gto
+from pyscf.data.elements import ELEMENTS
 
-from ._contents import Contents
+from ._contents import Contents, core_sizes
 from ._file_basis import centres_of
 from ._orthonormal import Basis
 
 STATE_THE_CHARGE = "state the charge (charge= in read_wavefunction, or --charge)"
-_CORE_SIZES = (2, 10, 18, 28, 36, 46, 54, 60, 68, 78)  # the closed shells that core potentials replace
 _LITHIUM = 3  # the first element with a core
 _GAUSSIAN_1S = 8 / (9 * np.pi)  # times Z^2, the exponent of the best single Gaussian for a hydrogenic ion
 _SCREENING = 5 / 16  # of one 1s electron by the other
@@ -51,8 +51,7 @@ class Cores:
         """Whether the molecule can have this charge, with core potentials where the basis set has no core."""
         totals = {0}
         for atomic_number in self._replaced:
-            sizes = [size for size in _CORE_SIZES if size < atomic_number]
-            totals = set(np.add.outer(list(totals), sizes).ravel().tolist())
+            totals = set(np.add.outer(list(totals), core_sizes(atomic_number)).ravel().tolist())
         return self.counted_charge(electrons) - charge in totals | {0}
 
     def some_are_replaced(self) -> bool:
@@ -74,6 +73,7 @@ def charge_of(contents: Contents, cores: Cores, matrices: np.ndarray, electrons:
         if not cores.allow(given, electrons):
             raise ValueError(f"its nuclei and its {electrons:g} electrons give the charge {counted}, not {given}")
         return given
+    _question_odd_cores(contents, counted)
     if counted > 0:
         _question_cation(contents, cores, matrices.sum(axis=0), electrons)
     return counted
@@ -87,6 +87,20 @@ def _stated_charge(contents: Contents, stated: int, counted: int) -> int:
         return stated
     contents.notes.append(f"it states the charge {stated}, but its nuclei and electrons give {counted}, which is used")
     return counted
+
+
+def _question_odd_cores(contents: Contents, counted: int) -> None:
+    """Only a core with an open f shell has an odd number of electrons."""
+    nuclei = contents.nuclei
+    for atom, (atomic_number, charge) in enumerate(zip(nuclei.atomic_numbers, nuclei.charges, strict=True), start=1):
+        core = round(atomic_number - charge)
+        if charge > 0 and core % 2 and core not in core_sizes(atomic_number):
+            contents.notes.append(
+                f"it gives atom {atom}, {ELEMENTS[atomic_number]}, the nuclear charge {charge:g}, as if a core "
+                f"potential replaced an odd number of electrons. So the molecule's charge of {counted} may be wrong. "
+                f"If it is right, {STATE_THE_CHARGE}"
+            )
+            return
 
 
 def _question_cation(contents: Contents, cores: Cores, total_matrix: np.ndarray, electrons: float) -> None:

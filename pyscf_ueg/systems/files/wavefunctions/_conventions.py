@@ -94,7 +94,9 @@ MOLDEN_CONVENTIONS = (
     Convention("every contraction normalised", _normalised),
     Convention("primitives that are not normalised, as in xtb and early Psi4", _normalised, bare_primitives=True),
     Convention("Cartesian functions normalised as in Turbomole", _normalised, _turbomole_norm),
-    Convention("Cartesian functions normalised as in CFOUR", _normalised, _scaled_like_xy),
+    Convention(
+        "Cartesian functions normalised as in CFOUR and in some files of Turbomole", _normalised, _scaled_like_xy
+    ),
     Convention("Cartesian functions normalised as in Psi4 up to 1.3", _normalised, _scaled_like_xx),
     Convention("Cartesian functions normalised as in NWChem", _normalised, _nwchem_norm),
     PYSCF,

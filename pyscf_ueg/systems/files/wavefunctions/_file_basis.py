@@ -13,6 +13,7 @@ from ._numbers import reals
 MAX_FUNCTIONS = 10_000  # a density matrix of 800 MB
 LETTERS = "spdfghik"  # for the angular momenta 0 to 7
 SP_TYPE = -1  # among Gaussian's shell types; the other negative ones are pure
+_HEAVIEST_WITH_GRID = 103  # PySCF's radial grids end with lawrencium, which stands in for heavier elements
 _EXPONENTS = (1e-12, 1e15)  # far beyond those of any basis set; outside, normalising can overflow
 
 # Cartesian functions are named by their factors, such as "xxy". Gaussian and Molden order d and f shells so.
@@ -172,7 +173,8 @@ def basis_of(nuclei: Nuclei, shells: list[Shell]) -> tuple[gto.Mole, sparse.csr_
 
 def _molecule(nuclei: Nuclei, shells: list[Shell]) -> gto.Mole:
     """A ghost counts as an atom, so that it gets a grid."""
-    labels = {centre: f"{ELEMENTS[nuclei.atomic_numbers[centre]]}{centre}" for centre in centres_of(shells)}
+    elements = np.minimum(nuclei.atomic_numbers, _HEAVIEST_WITH_GRID)
+    labels = {centre: f"{ELEMENTS[elements[centre]]}{centre}" for centre in centres_of(shells)}
     basis: dict[str, list[list]] = {label: [] for label in labels.values()}
     for shell in shells:
         primitives = np.column_stack([shell.exponents, shell.coefficients]).tolist()

@@ -17,6 +17,8 @@ MAX_BYTES = 200_000_000
 _HEAD_BYTES = 10_000
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 _OTHER_PACKINGS = (b"PK\x03\x04", b"BZh9", b"\xfd7zXZ\x00", b"\x28\xb5\x2f\xfd")  # zip, bzip2, xz and zstd
+_TAR_MARK = slice(257, 262)  # where a tar archive says "ustar"
+_LFS_MARK = b"version https://git-lfs"
 _FORMATS = "Molden, fchk, wfn, wfx, mkl, mwfn and PySCF's checkpoint"
 
 _READERS = {
@@ -46,7 +48,6 @@ _REFUSALS = {
     "xyz": "it is an XYZ file, which has a geometry but no density",
     "cube": f"it is a cube file, whose grid is too coarse for an energy. The formats that can be read are {_FORMATS}",
     "checkpoint": "it is no checkpoint file of PySCF. One of Gaussian must be converted with formchk first",
-    "packed": "it is packed in another way than with gzip. Unpack it first",
     "gbw": "ORCA's gbw files must be converted first, with orca_2mkl NAME -molden",
 }
 
@@ -92,8 +93,7 @@ def _by_name(path: str | os.PathLike[str]) -> str | None:
 def _by_content(data: bytes) -> str | None:
     if data.startswith(_HDF5_MARK):
         return "checkpoint"
-    if data.startswith(_OTHER_PACKINGS):
-        return "packed"
+    _refuse_wrapping(data)
     text = as_text(data)
     rows = [line.split() for line in text[:_HEAD_BYTES].splitlines()]
     if _is_xyz(rows):
@@ -102,6 +102,16 @@ def _by_content(data: bytes) -> str | None:
         if mark.search(text):
             return kind
     return "cube" if _is_cube(rows) else None
+
+
+def _refuse_wrapping(data: bytes) -> None:
+    """These hide the format of the file that is meant, which may as well be an XYZ file."""
+    if data.startswith(_OTHER_PACKINGS):
+        raise ValueError("it is packed in another way than with gzip. Unpack it first")
+    if data[_TAR_MARK] == b"ustar" and b"\0" in data[: _TAR_MARK.start]:
+        raise ValueError("it is a tar archive. Unpack it first, and name one of its files")
+    if data.startswith(_LFS_MARK):
+        raise ValueError("it is only a Git LFS pointer to the file. Fetch the file itself with git lfs pull")
 
 
 def _is_xyz(rows: list[list[str]]) -> bool:

@@ -18,6 +18,7 @@ _ORBITAL_HEAD = re.compile(r"((?:^[ \t]*[A-Za-z]+[ \t]*=.*\n(?:[ \t]*\n)*)+)", r
 _OCCUPATION = re.compile(r"occup\w*\s*=(.*)", re.IGNORECASE)
 _BETA = re.compile(r"spin\s*=\s*beta", re.IGNORECASE)
 _MOLPRO_ELECTRONS = re.compile(r"^[ \t]*_?NELEC=(.*)", re.MULTILINE)
+_IN_H_SHELL = 11  # functions
 _PURE_MOMENTA = {"5d": {2, 3}, "5d7f": {2, 3}, "5d10f": {2}, "7f": {3}, "9g": {4, 5, 6, 7}}
 
 
@@ -41,7 +42,9 @@ def read_molden(text: str) -> Contents:
     notes: list[str] = []
     printed = _last_orbitals(sections, notes)
     shells = _with_fitting_kinds(_shells(last["gto"].body), set(last), printed)
-    orbitals = _sets(printed, function_count(shells))
+    functions = function_count(shells)
+    _check_surplus(printed, functions, last)
+    orbitals = _sets(printed, functions)
     if "molpro variables" in last:
         _check_molpro_spins(last["molpro variables"].body, orbitals)
     first_coefficients = _ORBITAL_HEAD.sub("", last["mo"].body[:SAMPLE])
@@ -200,6 +203,24 @@ def _orbitals(body: str) -> list[_Orbital]:
     return orbitals
 
 
+def _check_surplus(printed: list[_Orbital], functions: int, sections: dict[str, _Section]) -> None:
+    beta = sum(orbital.beta for orbital in printed)
+    orbitals = max(beta, len(printed) - beta)
+    if orbitals <= functions:
+        return
+    surplus = f"it has {orbitals} orbitals of one spin, but only {functions} basis functions"
+    by_pyscf = "molden format" in sections and "pyscf" in sections["molden format"].body.lower()
+    if by_pyscf and orbitals - functions >= _IN_H_SHELL and orbitals != 2 * functions:
+        raise ValueError(
+            f"{surplus}. Shells seem to have been left out when it was written: PySCF drops those from h on, which "
+            "the Molden format lacks. Use the checkpoint file"
+        )
+    raise ValueError(
+        f"{surplus}. Its [MO] section may hold several sets, or beta orbitals without the line 'Spin= Beta', "
+        "or its [GTO] section may lack shells"
+    )
+
+
 def _sets(printed: list[_Orbital], functions: int) -> list[Orbitals]:
     alpha = [orbital for orbital in printed if not orbital.beta]
     beta = [orbital for orbital in printed if orbital.beta]
@@ -216,11 +237,6 @@ def _prints_zeros(printed: list[_Orbital]) -> bool:
 
 
 def _as_set(orbitals: list[_Orbital], functions: int) -> Orbitals:
-    if len(orbitals) > functions:
-        raise ValueError(
-            f"it has {len(orbitals)} orbitals of one spin, but only {functions} basis functions. Shells were left out "
-            "when it was written: PySCF drops those from h on, which the Molden format lacks. Use the checkpoint file"
-        )
     coefficients = np.zeros((functions, len(orbitals)))
     for column, orbital in enumerate(orbitals):
         coefficients[orbital.rows, column] = orbital.coefficients

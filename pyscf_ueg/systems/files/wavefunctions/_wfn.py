@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ._contents import Contents, Orbitals, atomic_number, by_spin
+from ._contents import FULLEST_SPIN_ORBITAL, Contents, Orbitals, atomic_number, by_spin
 from ._conventions import BARE_PRIMITIVES
 from ._file_basis import Nuclei
 from ._numbers import energy_in, integers, last_digit, real, reals
@@ -20,7 +20,6 @@ _ENERGY = re.compile(r"ENERGY\s*=\s*(\S+)")
 _SPINS = re.compile(r"\$MOSPIN\s+\$END([\d\s]*)")  # Multiwfn adds them
 _ALPHA = 1
 _BETA = 2
-_FULLEST_SPIN_ORBITAL = 1.1
 _OVERLAPPING = 1e-3  # far more than rounding
 
 
@@ -54,7 +53,7 @@ def read_wfn(text: str) -> Contents:
     if stated_spins:
         spins = integers(stated_spins[1], "$MOSPIN", orbital_count)
         contents.orbitals = by_spin(orbitals, spins == _ALPHA, spins == _BETA)
-    elif orbitals.occupations.max() < _FULLEST_SPIN_ORBITAL:
+    elif orbitals.occupations.max() < FULLEST_SPIN_ORBITAL:
         energies = reals(" ".join(energy_texts), "the orbital energies", orbital_count)
         is_beta = np.arange(orbital_count) >= _first_beta(contents, np.array(labels, dtype=float), energies)
         contents.orbitals = by_spin(orbitals, ~is_beta, is_beta)

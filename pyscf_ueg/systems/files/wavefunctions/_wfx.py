@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ._contents import PERIODIC, Contents, Orbitals, by_spin
+from ._contents import FULLEST_SPIN_ORBITAL, PERIODIC, Contents, Orbitals, by_spin
 from ._conventions import BARE_PRIMITIVES
 from ._file_basis import Nuclei
 from ._numbers import energy_in, integer, integers, last_digit, real, reals
@@ -84,6 +84,9 @@ def _nuclei(sections: _Sections) -> Nuclei:
 def _with_spins(sections: _Sections, orbitals: Orbitals) -> list[Orbitals]:
     lines = sections.text("Molecular Orbital Spin Types").lower().splitlines()
     spins = np.array([" ".join(line.split()) for line in lines if line.strip()], dtype=str)
-    if len(spins) != len(orbitals.occupations) or not set(spins) <= {"alpha", "beta", "alpha and beta"}:
-        raise ValueError("its spin types must be Alpha, Beta, or Alpha and Beta, on one line for each orbital")
+    if len(spins) != len(orbitals.occupations):
+        raise ValueError(f"it has {len(spins)} lines of spin types for its {len(orbitals.occupations)} orbitals")
+    needed = spins[orbitals.occupations <= FULLEST_SPIN_ORBITAL]
+    if not set(needed) <= {"alpha", "beta", "alpha and beta"}:
+        raise ValueError("its spin types must be Alpha, Beta, or Alpha and Beta")
     return by_spin(orbitals, spins == "alpha", spins == "beta")

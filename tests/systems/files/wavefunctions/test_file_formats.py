@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import re
+import tarfile
 import threading
 
 import numpy as np
@@ -124,6 +125,21 @@ def test_files_that_get_their_own_refusal(lih, command, tmp_path):
         assert words in err
 
 
+@pytest.mark.parametrize("mode", ["w", "w:gz"])
+def test_a_tar_archive(mode, lih, tmp_path):
+    with tarfile.open(tmp_path / "archive", mode) as archive:
+        archive.add(saved(tmp_path, molden(lih)), "job.molden")
+    assert_refused(tmp_path / "archive", "it is a tar archive. Unpack it")
+    assert_density(read_wavefunction(saved(tmp_path, " " * 256 + "mustard gas\n" + molden(lih))), lih)
+
+
+def test_a_git_lfs_pointer(command, tmp_path):
+    pointer = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 12345\n"
+    assert_refused(saved(tmp_path, pointer, "job.fchk"), "only a Git LFS pointer")
+    saved(tmp_path, pointer, "job.xyz")
+    assert "job.xyz: it is only a Git LFS pointer" in command("molecule job.xyz --basis sto-3g")[2]
+
+
 def test_the_limit_applies_after_unpacking(lih, tmp_path, monkeypatch):
     data = molden(lih).encode() + b"\n" * 50_000
     (tmp_path / "job").write_bytes(gzip.compress(data))
@@ -223,6 +239,32 @@ def test_a_pair_beside_a_beta_orbital_in_a_wfx_file(tmp_path):
         "Beta Electrons>\n1", "Beta Electrons>\n2"
     )
     assert_density(read_wavefunction(saved(tmp_path, text)), mf, mf.make_rdm1()[::-1])
+
+
+@pytest.mark.parametrize("spin", [0, 2])
+@pytest.mark.parametrize("label", ["Beta", "?"])
+def test_a_pair_outranks_its_spin_type_in_a_wfx_file(spin, label, tmp_path):
+    """ORCA labels the five pairs of water Alpha, Alpha, Beta, Beta, and Alpha and Beta."""
+    mf = run(spin=spin)
+    text = wfx(mf).replace("Alpha and Beta", label, 1)
+    assert_density(read_wavefunction(saved(tmp_path, text)), mf)
+
+
+def test_spin_types_that_are_needed_in_a_wfx_file(tmp_path):
+    text = wfx(run("Li", method=scf.UHF, spin=1))
+    assert_refused(saved(tmp_path, text.replace("\nBeta\n", "\n?\n")), "spin types must be Alpha, Beta")
+    assert_refused(saved(tmp_path, text.replace("\nBeta\n", "\n")), "2 lines of spin types for its 3 orbitals")
+
+
+@pytest.mark.parametrize("write", [molden, wfn])
+@pytest.mark.parametrize("labels", [("OG", "HG", "HE1"), ("OD1", "HO", "HH11")])
+def test_a_proteins_labels_do_not_outrank_the_nuclear_charges(write, labels, tmp_path):
+    mf = run("O 0 0 0; H 0 0.76 0.59; H 0 -0.76 0.59")
+    remaining = iter(labels)
+    text = re.sub(r"(?m)^ *[OH](?= +\d)", lambda _: next(remaining), write(mf))
+    assert labels[-1] in text
+    found = read_wavefunction(saved(tmp_path, text))
+    assert (found.mol.elements, found.charge) == (["O", "H", "H"], 0)
 
 
 def test_pyscfs_own_wfn_file(tmp_path):

@@ -159,6 +159,15 @@ def test_sections_that_state_a_core_potential(section, nuclear_charge, sodium_hy
     assert read_wavefunction(saved(tmp_path, text)).charge == 0
 
 
+def test_a_core_with_an_odd_number_of_electrons(tmp_path):
+    text = molden(run("Na", spin=1))
+    path = saved(tmp_path, text + "[Core]\n1 : 1\n")
+    assert read_with_warning(path, "atom 1, Na, the nuclear charge 10, as if").charge == -1
+    assert read_wavefunction(path, charge=-1).charge == -1
+    assert read_wavefunction(saved(tmp_path, text.replace("Na 1 11", "Gd 1 11"))).charge == 0  # 4f7 is in the core
+    assert read_wavefunction(saved(tmp_path, molden(run("He 0 0 0; ghost-H 0 0 2")))).charge == 0
+
+
 def test_a_core_section_passes_over_ghosts(tmp_path):
     mf = run("Na 0 0 0; H 0 0 1.9; ghost-Na 0 3 0", "lanl2dz", ecp={"Na": "lanl2dz"})
     assert read_wavefunction(saved(tmp_path, molden(mf) + "[Core]\nNa : 10\n")).charge == 0

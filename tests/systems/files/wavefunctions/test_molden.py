@@ -128,6 +128,17 @@ def test_pyscfs_ghost(tmp_path):
     assert_pw(found, -0.112545)  # PySCF with Libxc
 
 
+def test_a_ghost_whose_label_names_an_element_without_a_grid(tmp_path):
+    text = molden(run("He 0 0 0; ghost-He 0 0 2")).replace("GHOST-He", "OG")
+    assert_pw(read_wavefunction(saved(tmp_path, text)), -0.112545)  # as above
+
+
+@pytest.mark.parametrize(("label", "charge", "element"), [("CA", 4, "C"), ("CA", 2, "Ca"), ("YB", 11, "Yb")])
+def test_a_label_beside_a_core_potential(label, charge, element, tmp_path):
+    text = molden(run("He")).replace("He 1 2", f"{label} 1 {charge}")
+    assert read_wavefunction(saved(tmp_path, text), charge=charge - 2).mol.elements == [element]
+
+
 def test_molpros_second_section_and_second_file(tmp_path):
     text = molden(run("Li", method=scf.UHF, spin=1)).replace("[Atoms]", "[Molpro variables]\n_NELEC= 3.00\n[Atoms]")
     head = text[: text.index("Ene=")]
@@ -147,6 +158,22 @@ def test_a_shell_that_pyscf_dropped(tmp_path):
     mf = run("H 0 0 0; H 0.3 0.4 0.5", {"H": [*gto.load("6-31g", "H"), [5, [1.0, 1]]]})
     pyscf_molden.from_scf(mf, str(tmp_path / "job"))
     assert_refused(tmp_path / "job", "26 orbitals of one spin, but only 4 basis functions.*PySCF drops those from h on")
+
+
+def test_other_causes_of_surplus_orbitals(lih, tmp_path):
+    unmarked = run(method=scf.UHF)
+    pyscf_molden.from_scf(unmarked, str(tmp_path / "job"))
+    by_pyscf = (tmp_path / "job").read_text().replace("Beta", "Alpha")
+    one_more = by_pyscf[: [match.start() for match in re.finditer("Sym=", by_pyscf)][12]]
+    text = molden(lih)
+    three_sets = text + 2 * text[text.index("Ene=") :]
+    for surplus in by_pyscf, one_more, three_sets:
+        assert_refused(saved(tmp_path, surplus), "only 11 basis functions. Its .MO. section may hold several sets")
+
+
+def test_turbomole_has_written_cfours_norms_too(tmp_path):
+    text = molden(skew(cart=True), norm=CARTESIAN_NORMS["CFOUR"])
+    read_with_warning(saved(tmp_path, text), "CFOUR and in some files of Turbomole")
 
 
 def test_the_tolerance_follows_the_digits(lih, tmp_path):
