@@ -9,6 +9,8 @@ from ._file_basis import centres_of
 from ._orthonormal import Basis
 
 STATE_THE_CHARGE = "state the charge (charge= in read_wavefunction, or --charge)"
+_WRITE_ALL = "write the file again with all of them"
+_MOST_NEGATIVE = -4  # the charge of ferrocyanide; a lower one is questioned
 _LITHIUM = 3  # the first element with a core
 _GAUSSIAN_1S = 8 / (9 * np.pi)  # times Z^2, the exponent of the best single Gaussian for a hydrogenic ion
 _SCREENING = 5 / 16  # of one 1s electron by the other
@@ -71,12 +73,32 @@ def charge_of(contents: Contents, cores: Cores, matrices: np.ndarray, electrons:
         return charge
     if given is not None:
         if not cores.allow(given, electrons):
-            raise ValueError(f"its nuclei and its {electrons:g} electrons give the charge {counted}, not {given}")
+            raise _other_charge_error(contents, cores, matrices.sum(axis=0), electrons, given)
         return given
     _question_odd_cores(contents, counted)
     if counted > 0:
         _question_cation(contents, cores, matrices.sum(axis=0), electrons)
+    if counted < _MOST_NEGATIVE:
+        contents.notes.append(
+            f"its nuclei and its {electrons:g} electrons give the charge {counted}, which few molecules have. Its "
+            f"occupations may be placeholders, and then the density is wrong. If that is its charge, {STATE_THE_CHARGE}"
+        )
     return counted
+
+
+def _other_charge_error(
+    contents: Contents, cores: Cores, total_matrix: np.ndarray, electrons: float, given: int
+) -> ValueError:
+    counted = cores.counted_charge(electrons)
+    message = f"its nuclei and its {electrons:g} electrons give the charge {counted}, not {given}"
+    if given < counted and (_has_few_orbitals(contents) or cores.some_are_empty(total_matrix)):
+        message += f". At that charge, occupied orbitals were left out; {_WRITE_ALL}"
+    return ValueError(message)
+
+
+def _has_few_orbitals(contents: Contents) -> bool:
+    fewest_functions = sum(2 * shell.ell + 1 for shell in contents.shells)
+    return contents.may_lack_orbitals and len(contents.orbitals[-1].occupations) < fewest_functions
 
 
 def _stated_charge(contents: Contents, stated: int, counted: int) -> int:
@@ -106,19 +128,20 @@ def _question_odd_cores(contents: Contents, counted: int) -> None:
 def _question_cation(contents: Contents, cores: Cores, total_matrix: np.ndarray, electrons: float) -> None:
     """A file that states no charge looks like a cation's if some of its electrons are not in it."""
     charge = cores.counted_charge(electrons)
-    occupations = contents.orbitals[-1].occupations
-    fewest_functions = sum(2 * shell.ell + 1 for shell in contents.shells)
-    incomplete = contents.may_lack_orbitals and len(occupations) < fewest_functions
-    if incomplete and occupations[-1] > 0.5:  # a cut between two orbitals leaves a valid file
+    incomplete = _has_few_orbitals(contents)
+    if incomplete and contents.orbitals[-1].occupations[-1] > 0.5:  # a cut between two orbitals leaves a valid file
         raise ValueError(
             f"it may be cut short, since it ends after {electrons:g} electrons, at the charge {charge}. "
             f"If no orbital is missing, {STATE_THE_CHARGE}"
         )
-    if cores.some_are_replaced():
-        doubt = "Its basis set has no core functions, so that charge seems to include the electrons of core potentials"
-    elif incomplete or cores.some_are_empty(total_matrix):
-        doubt = "Occupied orbitals may have been left out, and then the density lacks their electrons"
-    else:
-        return
     found = f"its nuclei and its {electrons:g} electrons give the charge {charge}"
-    contents.notes.append(f"{found}. {doubt}. To settle it, {STATE_THE_CHARGE}")
+    if cores.some_are_replaced():
+        contents.notes.append(
+            f"{found}. Its basis set has no core functions, so that charge seems to include the electrons of core "
+            f"potentials. To settle it, {STATE_THE_CHARGE}"
+        )
+    elif incomplete or cores.some_are_empty(total_matrix):
+        contents.notes.append(
+            f"{found}. Occupied orbitals may have been left out, and then the density lacks their electrons: "
+            f"{_WRITE_ALL}. If it is this cation, {STATE_THE_CHARGE}"
+        )

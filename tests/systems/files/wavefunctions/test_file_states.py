@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from pyscf import mcscf, scf
 from pyscf.tools import molden as pyscf_molden
+from scipy import linalg
 
 from pyscf_ueg.systems import read_wavefunction
 
+from ....support import WATER
 from .writers import (
     LIH_PW,
     assert_density,
@@ -68,18 +70,44 @@ def test_a_state_averaged_triplet(tmp_path):
     mc = mcscf.CASSCF(run("C", spin=2), 3, (2, 0)).state_average_([1 / 3] * 3).run()
     path = tmp_path / "job"
     pyscf_molden.from_mo(mc.mol, str(path), mc.mo_coeff, occ=[2, 2, 2 / 3, 2 / 3, 2 / 3, 0, 0, 0, 0])
-    assert_pw(read_with_warning(path, "taken as a singlet's"), -0.374834)  # PySCF with Libxc, as is the next
+    words = "taken as a singlet's. In read_wavefunction you can state spin=0 (--spin 0) or spin=2 (--spin 2)"
+    assert_pw(read_with_warning(path, words), -0.374834)  # PySCF with Libxc, as is the next
     assert_pw(read_wavefunction(path, spin=2), -0.358925, tolerance=2e-6)  # the occupations have five decimals
     assert read_wavefunction(path, spin=0).density == "natural-orbital"
 
 
 def test_spins_that_the_occupations_do_not_fix(tmp_path):
     nitrogen = run("N", spin=3)
-    assert_refused(saved(tmp_path, molden(nitrogen)), "partly paired spins.*unless the spin is 3", spin=1)
+    assert_refused(saved(tmp_path, molden(nitrogen)), r"partly paired spins.*can state spin=3 \(--spin 3\)\.", spin=1)
     nitrogen.mo_occ[1:5] = 1.9, 1, 1, 1.1
-    assert_refused(saved(tmp_path, molden(nitrogen)), "fractional occupations.*unless the spin is 3")
+    assert_refused(saved(tmp_path, molden(nitrogen)), r"fractional occupations.*can state spin=3 \(--spin 3\)\.")
+    assert read_wavefunction(saved(tmp_path, molden(nitrogen)), spin=3).electrons == pytest.approx((5, 2))
     nitrogen.mo_occ[1:6] = 1.9, 1, 1, 1, 0.1
-    assert_refused(saved(tmp_path, molden(nitrogen)), r"fractional occupations.*each spin\.$", spin=3)
+    assert_refused(saved(tmp_path, molden(nitrogen)), r"fractional occupations.*each spin\. Write a file", spin=3)
+
+
+def test_no_other_spin_is_advised_where_the_file_states_one(tmp_path):
+    text = mkl(run("N", spin=3)).replace("\n 0 4\n", "\n 0 2\n")
+    assert_refused(saved(tmp_path, text), r"partly paired spins.*each spin\. Write a file")
+
+
+def test_the_advice_for_a_correlated_triplet_can_be_followed(tmp_path):
+    mf = run(WATER, spin=2)
+    mc = mcscf.CASCI(mf, 6, 6).run()
+    path = tmp_path / "job"
+    pyscf_molden.from_mcscf(mc, str(path), cas_natorb=True)
+    advice = "can state spin=0 (--spin 0). For any other spin, write a file with orbitals for each spin"
+    read_with_warning(path, advice)
+    assert_refused(path, re.escape(advice), spin=2)
+    assert read_wavefunction(path, spin=0).density == "natural-orbital"
+
+    overlap = mf.get_ovlp()
+    natural = scf.UHF(mf.mol)
+    solutions = [linalg.eigh(overlap @ matrix @ overlap, overlap) for matrix in mc.make_rdm1s()]
+    natural.mo_occ, natural.mo_coeff = map(np.array, zip(*solutions, strict=True))
+    natural.mo_energy = np.zeros_like(natural.mo_occ)
+    found = read_wavefunction(saved(tmp_path, molden(natural)))
+    assert_density(found, mc, mc.make_rdm1s(), tolerance=1e-5)  # the occupations have six decimals
 
 
 @pytest.mark.parametrize("write", [fchk, wfx, mkl])
@@ -117,8 +145,25 @@ def test_occupations_of_one_that_mean_pairs(tmp_path):
     assert_pw(read_wavefunction(path, charge=0), LIH_PW)
     assert read_wavefunction(path, charge=2, spin=2).electrons == (2, 0)
     assert read_wavefunction(path, spin=2).charge == 2
-    assert_refused(path, "all have the occupation 1", charge=1)
+    assert_refused(path, "Neither is the state that you gave, so it may .* lack the beta orbitals", charge=1)
     assert_refused(from_mo(run(), path, slice(2)), "may be cut short")
+
+
+@pytest.mark.parametrize("options", [{}, {"charge": 0}, {"spin": 0}])
+def test_placeholders_for_occupations(options, tmp_path):
+    """Columbus gives every orbital the occupation 1."""
+    path = from_mo(run(), tmp_path / "job", occ=np.ones(11))
+    assert_refused(path, "would give the charge -7. These seem to be placeholders", **options)
+
+
+def test_an_absurd_negative_charge_is_questioned(tmp_path):
+    mf = run()
+    path = from_mo(mf, tmp_path / "job", occ=[2] * 5 + [0] * 6)
+    read_with_warning(path, "charge -6, which few molecules have")
+    assert read_wavefunction(path, charge=-6).charge == -6
+    assert read_wavefunction(from_mo(mf, path, occ=[2] * 4 + [0] * 7)).charge == -4
+    triplet = saved(tmp_path, molden(run("H", charge=-1, spin=2, basis="cc-pvdz")))
+    assert read_with_warning(triplet, "taken as parallel").charge == -1
 
 
 def test_pairs_in_an_ion_need_its_charge(tmp_path):
@@ -142,7 +187,9 @@ def test_a_missing_core_orbital(tmp_path):
     path = from_mo(mf, tmp_path / "job", slice(1, 4), occ=[2, 0, 0])
     assert read_with_warning(path, "give the charge 2. Occupied orbitals may have been left out").charge == 2
     assert read_wavefunction(path, charge=2).charge == 2
-    assert_refused(path, "give the charge 2, not 0", charge=0)
+    assert_refused(path, "not 0. At that charge, occupied orbitals were left out; write the file again", charge=0)
+    assert_refused(path, r"give the charge 2, not 4\.$", charge=4)
+    read_with_warning(path, "write the file again with all of them. If it is this cation, state the charge")
     read_with_warning(from_mo(mf, path, [0, 2, 3], occ=[2, 0, 0]), "give the charge 2")
     read_with_warning(from_mo(mf, path, occ=[0, 2] + [0] * 9), "give the charge 2")
     assert read_wavefunction(from_mo(mf, path, occ=[2] + [0] * 10)).charge == 2
@@ -186,6 +233,15 @@ def test_pairs_beside_a_core_potential_that_is_not_stated(tmp_path):
     mf = run("Cl 0 0 0; H 0 0 1.3", "lanl2dz", ecp={"Cl": "lanl2dz"})
     text = re.sub("Occup= 2", "Occup= 1", molden(mf)).replace("Cl 1 7", "Cl 1 17")
     assert_density(read_wavefunction(saved(tmp_path, text), charge=0), mf)
+
+
+def test_pairs_and_parallel_spins_that_both_fit_beside_core_potentials(tmp_path):
+    """Ten orbitals, and a titanium core of 10 electrons or none."""
+    mf = run("Ti", {"Ti": [[ell, [0.5, 1]] for ell in range(4)]}, charge=2)
+    path = from_mo(mf, tmp_path / "job", occ=[1] * 10 + [0] * 6)
+    read_with_warning(path, "state spin=0 (--spin 0), or spin=10 (--spin 10) if all spins are parallel", charge=2)
+    assert read_wavefunction(path, charge=2, spin=0).electrons == (10, 10)
+    assert read_wavefunction(path, charge=2, spin=10).electrons == (10, 0)
 
 
 def test_qchems_full_nuclear_charges(sodium_hydride, tmp_path):
