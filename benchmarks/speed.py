@@ -44,6 +44,22 @@ if "ueg_" in sys.argv[1]:
     pyscf_ueg.register()
 dft.UKS(gto.M(atom="O 0 0 0; O 0 0 1.21", spin=2, basis="def2-svp", verbose=0), sys.argv[1]).run()
 """
+WB97X = Path(__file__).parent.parent / "examples" / "wb97x.py"
+BUILD = """
+import contextlib, resource, runpy, sys, time
+import pyscf_ueg
+which, deriv, example = sys.argv[1:]
+if which == "wb97x":
+    with contextlib.redirect_stdout(None):
+        formula = runpy.run_path(example)["semilocal"]
+else:
+    def formula(p, c=(0.5,) * int(which)):
+        return sum(x / (k + p.rs + p.s**2) for k, x in enumerate(c))
+pyscf_ueg.backend()
+start = time.perf_counter()
+pyscf_ueg.define("mine", formula).evaluate([[0.3, 0.1]], [[0.2, 0.1, 0.05]], int(deriv), omega=0.3)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
 FIRST_CALL = """
 import sys, time, numpy as np, pyscf_ueg
 from pyscf.dft import libxc
@@ -212,6 +228,18 @@ def scripts():
         ]
 
 
+def formulas():
+    yield ["formula", "order", "seconds", "MB"]
+    cases = {
+        "wB97X, as in the example": ("wb97x", 2),
+        "a sum of 100 terms, each with a parameter": (100, 1),
+        "a sum of 1,000 such terms": (1000, 1),
+    }
+    for label, (formula, deriv) in cases.items():
+        seconds, megabytes = processes([BUILD, str(formula), str(deriv), str(WB97X)], rounds=3)[0]
+        yield [label, deriv, f"{seconds:.2f}", round(megabytes)]
+
+
 def scaling():
     yield ["points", "LLVM", "LLVM, two threads", "gain", "NumPy", "LLVM, MB", "NumPy, MB"]
     for points in 16, 10**4, 2 * 10**5, 5 * 10**6:
@@ -251,7 +279,14 @@ def atoms():
         yield [label, f"{seconds:.2f}", ""]
 
 
-SECTIONS = {"strings": strings, "scripts": scripts, "correlation": correlation, "scaling": scaling, "atoms": atoms}
+SECTIONS = {
+    "strings": strings,
+    "scripts": scripts,
+    "correlation": correlation,
+    "formulas": formulas,
+    "scaling": scaling,
+    "atoms": atoms,
+}
 
 
 # Writing the page

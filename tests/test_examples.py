@@ -266,6 +266,10 @@ def check_tpss(output):
         assert output.numbers(xc) == approx([-54.59919447], abs=1e-7)  # plain PySCF; a threshold of Libxc may change
 
 
+def check_wb97x(output):
+    assert output.numbers("N atom:") == approx([-54.57788562], abs=1e-7)  # plain PySCF
+
+
 def check_plane_waves(output):
     """eminus 3.3 without this package: with its own PBE, and with the correlation written out for plain PySCF."""
     close = 1e-4  # eminus stops at a change of 1e-7, and the xc energy errs in first order

@@ -8,16 +8,18 @@ import numpy as np
 import pytest
 from pyscf import dft, gto
 from pyscf.dft import libxc
-from scipy.special import expit
+from scipy.special import erf, erfc, expit
 
 from pyscf_ueg import define, functional, gas
 
 pytestmark = pytest.mark.usefixtures("backend")
 
+NP = SimpleNamespace(**vars(np), erf=erf, erfc=erfc)
 MP = SimpleNamespace(
     **{name: getattr(mpmath, name) for name in ("exp", "expm1", "log", "log1p", "sqrt", "tanh", "cosh", "sinh")}
 )
 MP.maximum, MP.arctan, MP.logaddexp = max, mpmath.atan, lambda a, b: mpmath.log(mpmath.exp(a) + mpmath.exp(b))
+MP.erf, MP.erfc = mpmath.erf, mpmath.erfc
 MP.clip = lambda x, a_min, a_max: min(max(x, a_min), a_max)
 
 SWITCHES = {
@@ -35,6 +37,7 @@ SWITCHES = {
     "masked": lambda np, s: 1 / (1 + (s < 2) * np.exp(np.clip(s, 0, 700))),
     "clamped root": lambda np, s: np.sqrt(np.maximum(1 - s**2 / 4, 0)),
     "clamped power": lambda np, s: np.maximum(2 - s, 0) ** 0.32 + np.maximum(2 - s, 0) ** s,
+    "error functions": lambda np, s: np.erf(s - 1) + s * np.erfc(s / 2),
     "masked root": lambda np, s: np.sqrt((s < 2) * (4 - s**2) * s),
 }
 POINTS = [(0.3, 0.7), (1e-10, 3), (1e-3, 30), (1e-3, 45), (1e-10, 300), (1e-10, 400), (1e-8, 705), (1e-13, 1e4)]
@@ -43,7 +46,7 @@ UNIT = 2 * (3 * np.pi**2) ** (1 / 3)
 
 @pytest.mark.parametrize("name", SWITCHES)
 def test_switches_through_order_three(name):
-    mine = define("mine", lambda p: SWITCHES[name](np, p.s) / p.rs)
+    mine = define("mine", lambda p: SWITCHES[name](NP, p.s) / p.rs)
     keys = {
         "vrho": (1, 0),
         "vsigma": (0, 1),

@@ -6,6 +6,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
+from scipy import special
 
 from pyscf_ueg.kernel._graph import Graph
 from pyscf_ueg.kernel._program import Program
@@ -68,6 +69,18 @@ def ulps(ours, function, exact, *arguments):
 def test_whole_range(name):
     x, function = whole_range(), getattr(np, name)
     assert ulps(run("llvm", function, x)[0], function, EXACT[name], x).max() <= FEW_ULP
+
+
+@pytest.mark.parametrize("name", ["erf", "erfc"])
+def test_error_functions(name):
+    x = np.concatenate([whole_range(), np.linspace(0, 26.6, 500)])
+    x = x[~((x > 26.6) & (x < 28))]  # SciPy gives zero for these subnormal values of erfc
+    function = getattr(special, name)
+
+    def exact(x):
+        return getattr(mpmath, name)(max(x, -30) if x < 30 else 30)  # constant from there on, and mpmath overflows
+
+    assert ulps(run("llvm", function, x)[0], function, exact, x).max() <= FEW_ULP
 
 
 @pytest.mark.parametrize("name", ["log1p", "cbrt", "arctan"])
