@@ -17,6 +17,7 @@ LAYERS = [
     "gas",
     "functionals",
     "pylibxc",
+    "integrator",
     "plugin",
     "radial",
     "systems.files.wavefunctions",

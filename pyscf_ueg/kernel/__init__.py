@@ -5,6 +5,7 @@ from ._derivatives import Derivatives, Orders
 from ._gradient import gradient
 from ._graph import ERROR_FUNCTIONS, Graph, Instruction
 from ._guard import guarded
+from ._memory import aligned
 from ._partials import partial
 from ._program import Program, Runner, Team
 from ._symbolic import SymbolicGraph
@@ -26,6 +27,7 @@ __all__ = [
     "Team",
     "Traced",
     "Value",
+    "aligned",
     "backend",
     "branch",
     "frozen",

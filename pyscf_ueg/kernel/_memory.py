@@ -21,9 +21,18 @@ def empty(rows: int, columns: int) -> np.ndarray:
     owner = np.frombuffer(block.data)  # every view keeps this object alive
     recycler = weakref.finalize(owner, _spare.append, block)
     recycler.atexit = False
-    address_in_doubles = owner.ctypes.data // DOUBLE_BYTES
-    start = -address_in_doubles % CACHE_LINE  # the distance to the next cache line
-    return owner[start : start + size].reshape(rows, columns)
+    return _from_next_cache_line(owner, rows, columns)
+
+
+def aligned(rows: int, columns: int) -> np.ndarray:
+    """Like np.empty, but it starts at a cache line, so that no vector straddles two."""
+    return _from_next_cache_line(np.empty(rows * columns + CACHE_LINE), rows, columns)
+
+
+def _from_next_cache_line(memory: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    address_in_doubles = memory.ctypes.data // DOUBLE_BYTES
+    start = -address_in_doubles % CACHE_LINE
+    return memory[start : start + rows * columns].reshape(rows, columns)
 
 
 def _take(size: int) -> np.ndarray:

@@ -5,15 +5,16 @@ Stored pickles call `restore` by this module's name, so it must stay here.
 
 from __future__ import annotations
 
-import copy
 import warnings
 from typing import Any, TypeVar
 
+import numpy as np
 from pyscf.dft import libxc, rks
 
 from .._errors import UEGWarning
 from ..functionals import Functional, define, definitions
 from ..gas import canonical
+from ..integrator import with_integrator
 from . import _provider
 from ._seam import dispatcher, register
 from ._strings import is_ours, parse
@@ -61,8 +62,8 @@ def restore(stored: list[Functional]) -> Provider:
     return Provider({definition.name for definition in stored})
 
 
-def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
-    """Call `register`, and set the xc string of a Kohn-Sham object.
+def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = None) -> KohnSham:
+    """Call `register`, set the xc string of a Kohn-Sham object, and give it our faster grid integrator.
 
     Unlike an object that relies on `register` alone, it then works after unpickling in a fresh process.
     Its pickle carries the definitions that it uses.
@@ -73,7 +74,11 @@ def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
         A Kohn-Sham object, such as ``dft.RKS(mol)``. It is changed in place.
     xc : str, optional
         The xc string, such as "b88,ueg_mb". It replaces a functional that ``define_xc_`` has set.
-        By default the object keeps its own string.
+        By default the object keeps its own string. It may consist of Libxc's functionals alone.
+    integrator : bool, optional
+        By default our integrator does the grid integrals where it is faster: from a certain size on, and on up to
+        16 threads. True uses it at any size and on any number of threads, and False never. What it does not cover,
+        such as a periodic cell or your own subclass of PySCF's integrator, always stays with PySCF.
 
     Returns
     -------
@@ -91,6 +96,8 @@ def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
     """
     if not hasattr(mf, "_numint") or not hasattr(mf, "xc"):
         raise TypeError(f"attach needs a Kohn-Sham object such as dft.RKS(mol); got {type(mf).__name__}.")
+    if integrator is not None and not isinstance(integrator, bool | np.bool_):
+        raise ValueError(f"integrator must be True, False or None; got {integrator!r}.")
     replaces_define_xc = xc is not None or is_ours(mf.xc)
     if xc is None:
         xc = mf.xc
@@ -98,7 +105,7 @@ def attach(mf: KohnSham, xc: str | None = None) -> KohnSham:
     provider.xc_type(xc)  # a bad string fails before anything has changed
     register()
     mf.xc = xc
-    mf._numint = copy.copy(mf._numint)  # copies of an object share their integrator
+    mf._numint = with_integrator(mf._numint, integrator)  # a copy, since copies of an object share theirs
     mf._numint.libxc = provider
     if replaces_define_xc:
         for name in _SET_BY_DEFINE_XC:

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from pyscf.dft import libxc
 
 from ..functionals import HEIGHTS, layout
+from ..integrator import team
 from ._arrays import as_eval_xc_result, spin_channels
 from ._resolved import resolve
-from ._threads import team
 from ._warnings import check_exchange, omega_of_run, warn_once
 
 

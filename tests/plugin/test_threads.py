@@ -6,7 +6,7 @@ import pytest
 from pyscf import lib
 from pyscf.dft import libxc
 
-from pyscf_ueg.plugin import _threads
+from pyscf_ueg.integrator import _threads
 
 from ..support import ordinary_density, python
 

@@ -1,5 +1,8 @@
-"""The fast backend, which runs a program as LLVM vector code. Importing it imports llvmlite."""
+"""The fast backend, which runs a program or a routine with loops as LLVM vector code. Importing it imports llvmlite."""
 
+from ._elementary import decay
 from ._llvm import LlvmRunner, trial_run
+from ._routine import Array, Integer, Routine
+from ._vector import Vector
 
-__all__ = ["LlvmRunner", "trial_run"]
+__all__ = ["Array", "Integer", "LlvmRunner", "Routine", "Vector", "decay", "trial_run"]

@@ -147,6 +147,7 @@ def log1p(x: Vector) -> Vector:
 
 _EXP_LIMIT = 1000  # exp overflows or underflows well before this
 _EXP_LIMIT_WITH_EXTRA = 1e6  # wider, since the extra power of two may bring the result back into range
+_DECAY_LIMIT = 150
 _TWO_FACTORS_LIMIT = 2000  # half of it is the exponent of a normal number
 _POWER_LIMIT = 2.0**64  # beyond this exponent, every x but 1 overflows or underflows
 _HEAD_MASK = -(2**12)  # clears the low 12 bits of a double, so that its product with a binary exponent is exact
@@ -157,14 +158,27 @@ def _exp_term(k: int) -> float:
     return 1 / math.factorial(k + 2)
 
 
+def _expm1_of_remainder(x: Vector, k: Vector) -> Vector:
+    """expm1(x - k ln 2), for the integer k that is nearest to x / ln 2."""
+    r = k.times_plus(-_LN2_TAIL, k.times_plus(-_LN2_HEAD, x))
+    r_squared = r * r
+    series = _polynomial(r, _economised(_exp_term, low=-_LN2 / 2, high=_LN2 / 2, degree=10))
+    return r_squared.times_plus(series, r)
+
+
+def decay(x: Vector) -> Vector:
+    """exp(-x) for x >= 0, but no less than 1e-65. Smaller values would lead to subnormal products, which are slow."""
+    exponent = -(x > _DECAY_LIMIT).select(_DECAY_LIMIT, x)
+    k = _nearest_integer(exponent, 1 / _LN2)
+    two_to_k = _two_to_the(k)
+    return _expm1_of_remainder(exponent, k).times_plus(two_to_k, two_to_k)
+
+
 def _split_exp(x: Vector, extra: Vector | None = None) -> tuple[Vector, Vector, Vector]:
     """(p, a, b) with 2^extra exp(x) = (1 + p) 2^a 2^b. Two factors let overflow and underflow round properly."""
     x = _clamp(x, _EXP_LIMIT if extra is None else _EXP_LIMIT_WITH_EXTRA)
     k = _nearest_integer(x, 1 / _LN2)
-    r = k.times_plus(-_LN2_TAIL, k.times_plus(-_LN2_HEAD, x))  # x - k ln 2
-    r_squared = r * r
-    series = _polynomial(r, _economised(_exp_term, low=-_LN2 / 2, high=_LN2 / 2, degree=10))
-    p = r_squared.times_plus(series, r)  # expm1(r)
+    p = _expm1_of_remainder(x, k)
     if extra is not None:
         k = _clamp(k + extra, _TWO_FACTORS_LIMIT)
     half = _nearest_integer(k, 0.5)

@@ -34,6 +34,11 @@ def _width(features: str) -> int:
     return 8 if "+avx512f" in features else 4
 
 
+def host_width() -> int:
+    _cpu, features = _target()
+    return _width(features)
+
+
 def _addressing() -> dict[str, str]:
     """How the code finds its constants. Short offsets are faster, and safe since the two share one allocation."""
     if sys.platform == "linux" and platform.machine() == "x86_64":
@@ -59,6 +64,14 @@ def _load(ir: str, cpu: str, features: str) -> tuple[llvm.ExecutionEngine, int]:
         return engine, engine.get_function_address("work")
 
 
+class NativeCode:
+    """The function `work` of some IR, compiled for the host. Its machine code is freed with this object."""
+
+    def __init__(self, ir: str, argument_types: Sequence[type]) -> None:
+        self._engine, self.address = _load(ir, *_target())
+        self.call = ctypes.CFUNCTYPE(None, *argument_types)(self.address)
+
+
 def trial_run() -> None:
     """Raise an error unless LLVM compiles and runs a small program correctly."""
     llvm.check_jit_execution()
@@ -77,12 +90,8 @@ class LlvmRunner:
         self._input_rows = [len(names) for names in program.groups]
         self._parameters_type = ctypes.c_double * len(program.parameters)
         self._job_type = ctypes.c_int64 * job_length(array_count=1 + len(program.groups))
-        cpu, features = _target()
-        self._width = _width(features)
-        ir = _codegen.source(program, self._width)
-        self._engine, self._address = _load(ir, cpu, features)
-        work_type = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
-        self._work = work_type(self._address)
+        self._width = host_width()
+        self._code = NativeCode(_codegen.source(program, self._width), [ctypes.c_void_p])
 
     def __call__(
         self, arrays: Sequence[np.ndarray], parameters: Sequence[float], team: Team | None = None
@@ -126,9 +135,9 @@ class LlvmRunner:
         words = job_words(chunk_size, points, ctypes.addressof(parameters), (out, *arrays))
         job = self._job_type(*words)
         if team:
-            team(self._address, ctypes.addressof(job))
+            team(self._code.address, ctypes.addressof(job))
         else:
-            self._work(job)
+            self._code.call(job)
 
 
 def _is_direct(array: np.ndarray) -> bool:

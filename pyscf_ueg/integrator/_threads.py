@@ -2,12 +2,17 @@
 
 import ctypes
 import functools
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from pyscf import lib
 
 from .._forks import is_child
 from ..kernel import Team
 
+T = TypeVar("T")
+
+_TASK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 # void GOMP_parallel(function, argument, number of threads, flags)
 _GOMP_PARALLEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uint, ctypes.c_uint)
 _AS_MANY_AS_PYSCF = 0  # as a number of threads, zero means PySCF's current number
@@ -35,3 +40,35 @@ def team() -> Team | None:
     if lib.num_threads() == 1:
         return None
     return _parallel()
+
+
+def thread_count() -> int:
+    """How many threads `share_out` uses."""
+    return lib.num_threads() if team() else 1
+
+
+def share_out(work: Callable[[Iterator[int]], T], count: int) -> list[T]:
+    """Call `work` on each of PySCF's threads, and return the results. Together they take the numbers below `count`.
+
+    Inside, any further OpenMP region, as in Libxc, has one thread.
+    """
+    numbers = iter(range(count))  # the GIL hands each to one thread
+    run_on_each_thread = team()
+    if run_on_each_thread is None:
+        return [work(numbers)]
+    results: list[T] = []
+    errors: list[BaseException] = []
+
+    def task(_: object) -> None:
+        try:
+            results.append(work(numbers))
+        except BaseException as error:  # Ctrl-C too; nothing can be raised through OpenMP
+            errors.append(error)
+            for _number in numbers:  # so that the other threads stop soon
+                pass
+
+    native_task = _TASK(task)
+    run_on_each_thread(ctypes.cast(native_task, ctypes.c_void_p).value or 0, 0)
+    if errors:
+        raise errors[0]
+    return results

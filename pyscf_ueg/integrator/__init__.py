@@ -1,0 +1,6 @@
+"""Grid integrals for PySCF: densities from matrices, and matrices from potentials, on our vector back end."""
+
+from ._numint import sampled_densities, with_integrator
+from ._threads import team
+
+__all__ = ["sampled_densities", "team", "with_integrator"]

@@ -1,0 +1,45 @@
+"""Where our integrator can work, and where it is faster than PySCF's. docs/speed.md has the measurements."""
+
+import numpy as np
+from pyscf import dft, gto, lib
+from pyscf.dft import numint
+
+from ..kernel import backend
+from ._layout import HIGHEST_ELL, TILE, Shape
+from ._threads import thread_count
+
+# Grid points times basis functions. Below these, compiling and planning cost more than they save.
+SMALLEST_FOR_A_RUN = 1_200_000
+SMALLEST_FOR_ONE_SWEEP = 6_000_000
+MOST_THREADS = 16  # beyond these, the part of a sweep that Python runs alone may eat the gain
+
+_DOUBLES_PER_POINT = 12  # in a plan, with the copies that identify it
+_COPIES_OF_A_MATRIX = 4  # besides that of each thread
+
+
+def covers(mol: gto.Mole, grids: dft.Grids) -> bool:
+    if backend() != "llvm" or getattr(numint, "MGGA_DENSITY_LAPL", False):
+        return False
+    if hasattr(mol, "lattice_vectors") or not mol.nbas or mol._bas[:, gto.ANG_OF].max() > HIGHEST_ELL:
+        return False
+    if not all(getattr(array, "dtype", None) == np.float64 for array in (grids.coords, grids.weights)):
+        return False
+    return len(grids.weights) > 0 and grids.coords.shape == (len(grids.weights), 3)
+
+
+def pays(mol: gto.Mole, grids: dft.Grids, smallest: int) -> bool:
+    threads = lib.num_threads()
+    if threads > MOST_THREADS or thread_count() < threads:
+        return False
+    return len(grids.weights) * mol.nao_nr() >= smallest
+
+
+def vectors_that_fit(mol: gto.Mole, grids: dft.Grids, shape: Shape, spins: int, megabytes: float) -> int:
+    """How many sets of matrices, with one for each spin, a sweep can take within this memory."""
+    size = mol.nao_nr()
+    threads = thread_count()
+    workspace = size * (size + (2 * shape.components + shape.paired) * TILE)
+    fixed = threads * workspace + len(grids.weights) * (_DOUBLES_PER_POINT + spins * shape.rows)
+    per_vector = (threads + _COPIES_OF_A_MATRIX) * spins * size**2
+    available = min(megabytes * 1e6 / 8, 1e18)  # doubles; max_memory may be infinite
+    return int((available - fixed) // per_vector)

@@ -1,0 +1,221 @@
+"""PySCF's integrator, with our sweeps in place of its own wherever they cover the case and are faster.
+
+Stored pickles name the classes of this module, so they must stay here.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyscf import dft, gto
+from pyscf.dft import numint
+
+from .._blas import one_blas_thread
+from . import _limits
+from ._layout import SHAPES
+
+if TYPE_CHECKING:  # these import llvmlite, which may be missing
+    from ._plan import Plan
+    from ._sweeps import Integrals
+
+_DEFAULT_MEMORY = 2000  # MB, as in PySCF's signatures
+_CUTOFF_OVER_PYSCFS = 100  # ours bounds an integral, and PySCF's a product of values
+_PLANS_KEPT = 2  # newton can alternate between two grids
+
+
+def with_integrator(original: Any, choice: bool | None) -> Any:
+    """A copy of an object's integrator, made ours or PySCF's. Any class but these two is kept."""
+    if type(original) not in (numint.NumInt, TiledNumInt):
+        return copy.copy(original)
+    is_ours = choice is None or choice
+    integrator = original.view(TiledNumInt if is_ours else numint.NumInt)
+    for name in "_is_forced", "_plans":
+        vars(integrator).pop(name, None)
+    if is_ours:
+        integrator._is_forced = bool(choice)
+        integrator._plans = _Plans()
+    return integrator
+
+
+def sampled_densities(mol: gto.Mole, grids: dft.Grids, matrices: np.ndarray, rung: str) -> np.ndarray | None:
+    """(spin, row, point) on a built grid, from real matrices; or None where PySCF should do it."""
+    if not _limits.covers(mol, grids) or not _limits.pays(mol, grids, _limits.SMALLEST_FOR_ONE_SWEEP):
+        return None
+    from . import _plan, _sweeps
+
+    with one_blas_thread():
+        plan = _plan.Plan(mol, grids.coords, grids.weights, SHAPES[rung], cutoff=0.0)
+        return plan.tiles.in_grid_order(_sweeps.densities(plan, list(matrices), plan.near))
+
+
+class _Plans:
+    """The latest plans. They are told apart by copies of all that they depend on, so an edit in place shows."""
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[list[np.ndarray], Plan]] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Plans, ()  # a pickle holds none
+
+    def plan_for(self, *arguments: Any) -> Plan:
+        """The arguments are those of a Plan."""
+        from ._plan import Plan, contents
+
+        wanted = contents(*arguments)
+        kept = self._kept  # other threads replace this list, and never change it
+        matches = [entry for entry in kept if all(map(np.array_equal, entry[0], wanted))]
+        entry = matches[0] if matches else ([array.copy() for array in wanted], Plan(*arguments))
+        others = [other for other in kept if other is not entry]
+        self._kept = [entry, *others][:_PLANS_KEPT]
+        return entry[1]
+
+
+class TiledNumInt(numint.NumInt):
+    """Each method has the arguments and the result of PySCF's."""
+
+    _is_forced: bool  # whether to work also where PySCF should be faster
+    _plans: _Plans
+
+    def nr_rks(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dms: Any, relativity: int = 0, hermi: int = 1,
+        max_memory: float = _DEFAULT_MEMORY, verbose: Any = None,
+    ) -> tuple[Any, ...]:  # fmt: skip
+        found = self._ground_state(mol, grids, xc_code, [dms], max_memory)
+        if found is None:
+            return super().nr_rks(mol, grids, xc_code, dms, relativity, hermi, max_memory, verbose)
+        return found.electrons[0], found.energy, found.matrices[0]
+
+    def nr_uks(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dms: Any, relativity: int = 0, hermi: int = 1,
+        max_memory: float = _DEFAULT_MEMORY, verbose: Any = None,
+    ) -> tuple[Any, ...]:  # fmt: skip
+        spin_matrices = [dms / 2] * 2 if getattr(dms, "ndim", None) == 2 else dms
+        found = self._ground_state(mol, grids, xc_code, spin_matrices, max_memory) if len(spin_matrices) == 2 else None
+        if found is None:
+            return super().nr_uks(mol, grids, xc_code, dms, relativity, hermi, max_memory, verbose)
+        return tuple(found)
+
+    def nr_rks_fxc(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dm0: Any, dms: Any, relativity: int = 0, hermi: int = 0,
+        rho0: Any = None, vxc: Any = None, fxc: Any = None, max_memory: float = _DEFAULT_MEMORY, verbose: Any = None,
+    ) -> np.ndarray:  # fmt: skip
+        found = self._response(mol, grids, xc_code, [dms], fxc, max_memory)
+        if found is None:
+            return super().nr_rks_fxc(
+                mol, grids, xc_code, dm0, dms, relativity, hermi, rho0, vxc, fxc, max_memory, verbose
+            )
+        return found[0]
+
+    def nr_uks_fxc(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dm0: Any, dms: Any, relativity: int = 0, hermi: int = 0,
+        rho0: Any = None, vxc: Any = None, fxc: Any = None, max_memory: float = _DEFAULT_MEMORY, verbose: Any = None,
+    ) -> np.ndarray:  # fmt: skip
+        found = self._response(mol, grids, xc_code, dms, fxc, max_memory) if len(dms) == 2 else None
+        if found is None:
+            return super().nr_uks_fxc(
+                mol, grids, xc_code, dm0, dms, relativity, hermi, rho0, vxc, fxc, max_memory, verbose
+            )
+        return found
+
+    def cache_xc_kernel(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, mo_coeff: Any, mo_occ: Any, spin: int = 0,
+        max_memory: float = _DEFAULT_MEMORY,
+    ) -> tuple[Any, ...]:  # fmt: skip
+        is_restricted = mo_coeff[0].ndim == 1
+        orbitals = [(mo_coeff, mo_occ)] if is_restricted else zip(mo_coeff, mo_occ, strict=True)
+        matrices = [(coefficients * occupations) @ coefficients.T for coefficients, occupations in orbitals]
+        plan = self._plan(mol, grids, xc_code, matrices, max_memory)
+        if plan is None or not (is_restricted or spin):
+            return super().cache_xc_kernel(mol, grids, xc_code, mo_coeff, mo_occ, spin, max_memory)
+        from ._sweeps import densities
+
+        with one_blas_thread():
+            channels = plan.tiles.in_grid_order(densities(plan, matrices, plan.near))
+        if is_restricted and spin:
+            channels = np.repeat(channels / 2, 2, axis=0)
+        rho = _as_pyscf_has_it(channels)
+        _, vxc, fxc, *_ = self.eval_xc_eff(xc_code, rho, deriv=2, xctype=self._xc_type(xc_code))
+        return (rho if is_restricted else tuple(rho)), vxc, fxc
+
+    def _plan(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, matrices: Sequence[Any], max_memory: float
+    ) -> Plan | None:
+        """The plan for these matrices, one for each spin; or None to leave the work to PySCF."""
+        if self._is_customised() or not all(_is_real_matrix(matrix, mol) for matrix in matrices):
+            return None
+        shape = SHAPES.get(self._xc_type(xc_code))
+        if shape is None:
+            return None
+        if grids.coords is None:
+            grids.build(with_non0tab=True)  # as PySCF would
+        if not _limits.covers(mol, grids):
+            return None
+        if not self._is_forced and not _limits.pays(mol, grids, _limits.SMALLEST_FOR_A_RUN):
+            return None
+        if _limits.vectors_that_fit(mol, grids, shape, len(matrices), max_memory) < 1:
+            return None
+        return self._plans.plan_for(mol, grids.coords, grids.weights, shape, _CUTOFF_OVER_PYSCFS * self.cutoff)
+
+    def _is_customised(self) -> bool:
+        """Whether a method has been replaced on this object, as by `define_xc_`. It may rely on PySCF's way."""
+        return any(callable(value) for value in vars(self).values())
+
+    def _ground_state(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, matrices: Sequence[Any], max_memory: float
+    ) -> Integrals | None:
+        plan = self._plan(mol, grids, xc_code, matrices, max_memory)
+        if plan is None:
+            return None
+        from ._sweeps import ground_state
+
+        rung = self._xc_type(xc_code)
+
+        def functional(channels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            per_electron, potential, *_ = self.eval_xc_eff(xc_code, _as_pyscf_has_it(channels), deriv=1, xctype=rung)
+            return per_electron, potential
+
+        with one_blas_thread():
+            return ground_state(plan, [np.asarray(matrix) for matrix in matrices], functional)
+
+    def _response(
+        self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, changes: Sequence[Any], fxc: Any, max_memory: float
+    ) -> np.ndarray | None:
+        """`changes` has a matrix or a stack of them for each spin. The result is shaped like it."""
+        given = np.asarray(changes)
+        if given.ndim not in (3, 4) or not given.size or getattr(fxc, "dtype", None) != np.float64:
+            return None
+        stacks = given.reshape(len(given), -1, *given.shape[-2:]).swapaxes(0, 1)  # (vector, spin, ...)
+        plan = self._plan(mol, grids, xc_code, stacks[0], max_memory)
+        if plan is None:
+            return None
+        spins = len(given)
+        variables = (plan.shape.rows,) if spins == 1 else (spins, plan.shape.rows)
+        if fxc.shape != (*variables, *variables, len(grids.weights)):
+            return None
+        from ._sweeps import response
+
+        kernel = fxc.reshape(spins * plan.shape.rows, spins * plan.shape.rows, -1)
+        if spins == 1:
+            kernel = kernel.swapaxes(0, 1)  # here PySCF sums over the second index
+        batch = _limits.vectors_that_fit(mol, grids, plan.shape, spins, max_memory)
+        results = np.empty((spins, len(stacks), *given.shape[-2:]))
+        with one_blas_thread():
+            for start in range(0, len(stacks), batch):
+                vectors = slice(start, start + batch)
+                results[:, vectors] = response(plan, stacks[vectors], kernel).swapaxes(0, 1)
+        return results.reshape(given.shape)
+
+
+def _is_real_matrix(matrix: Any, mol: gto.Mole) -> bool:
+    return isinstance(matrix, np.ndarray) and matrix.dtype == np.float64 and matrix.shape == (mol.nao_nr(),) * 2
+
+
+def _as_pyscf_has_it(channels: np.ndarray) -> np.ndarray:
+    """From (spin, row, point). PySCF leaves out the axis of a single spin, and that of the single row of an LDA."""
+    spins, rows, _ = channels.shape
+    if rows == 1:
+        channels = channels[:, 0]
+    return channels[0] if spins == 1 else channels

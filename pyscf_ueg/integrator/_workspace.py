@@ -1,0 +1,92 @@
+"""The work on one tile, in arrays that one thread uses again for each."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..kernel import aligned
+from ._basis import Basis, Selection
+from ._layout import TILE, Shape
+from ._orbital_code import orbital_routine, scratch_rows
+from ._product_code import block_routine, density_routine, potential_routine
+
+_ROUNDING = 1e-14  # of the largest element of a density matrix
+
+
+class DensityMatrix(NamedTuple):
+    matrix: np.ndarray  # symmetric
+    orbitals: np.ndarray | None = None  # (function, orbital), with orbitals orbitals^T = matrix; None if it has none
+
+    @classmethod
+    def of(cls, matrix: np.ndarray) -> "DensityMatrix":
+        """Only the symmetric part of a matrix has a density."""
+        return cls(np.ascontiguousarray(matrix + matrix.T) / 2)
+
+    def with_orbitals(self) -> "DensityMatrix":
+        """Cholesky's factors. The orbitals that PySCF attaches to a matrix may be missing, or out of date."""
+        tolerance = _ROUNDING * abs(self.matrix).max()
+        triangle, pivots, rank, _ = lapack.dpstrf(self.matrix, tol=tolerance, lower=True)
+        orbitals = np.empty((len(self.matrix), rank))
+        orbitals[pivots - 1] = np.tril(triangle[:, :rank])
+        if abs(orbitals @ orbitals.T - self.matrix).max() <= 2 * tolerance:
+            return DensityMatrix(self.matrix, orbitals)
+        return self  # it has a negative occupation
+
+
+class Workspace:
+    """`load` a tile, and then ask for densities and potentials on it."""
+
+    def __init__(self, basis: Basis, shape: Shape) -> None:
+        self._basis = basis
+        self._shape = shape
+        self._fill_values = orbital_routine(basis.highest_ell, basis.is_cartesian, shape.components)
+        self._fill_density = density_routine(shape)
+        self._fill_paired = potential_routine(shape)
+        self._copy_block = block_routine(adds=False)
+        self._add_block = block_routine(adds=True)
+        # Pages of these that no tile is large enough to reach take no memory.
+        self._all_values = aligned(basis.size, shape.components * TILE)
+        self._all_paired = aligned(basis.size, shape.paired * TILE)
+        self._block = np.empty(basis.size**2)
+        self._scratch = aligned(scratch_rows(basis.most_contractions), TILE)
+
+    def load(self, points: np.ndarray, selection: Selection) -> np.ndarray:
+        """Evaluate these shells at (3, TILE) points. Returns their values, (function, component * TILE)."""
+        basis = self._basis
+        shells, primitives, starts, rows, self._functions = selection
+        count = len(self._functions)
+        self._values = self._all_values[:count]
+        self._paired = self._all_paired[:count]
+        self._values_to_pair = self._values[:, : self._shape.paired * TILE]
+        self._square = self._block[: count * count].reshape(count, count)
+        self._fill_values(
+            basis.numbers, basis.table, shells, primitives, starts, rows, points, self._scratch, self._values
+        )
+        return self._values
+
+    def density(self, of: DensityMatrix, out: np.ndarray) -> None:
+        """Fill the contiguous array `out`, of (rows, TILE), by the way with the fewest operations."""
+        count = len(self._functions)
+        rank = math.inf if of.orbitals is None else of.orbitals.shape[1]
+        needs_tau = self._shape.paired > 1
+        if of.orbitals is None or rank > (count if needs_tau else count / 2):
+            self._copy_block(of.matrix, self._square, self._functions, self._basis.size, count)
+            np.matmul(self._square, self._values_to_pair, out=self._paired)
+            self._fill_density(self._paired, self._values, out, count)
+            return
+        coefficients = of.orbitals.take(self._functions, axis=0)
+        orbitals = coefficients.T @ self._values_to_pair
+        if self._shape.paired == self._shape.components:  # the orbitals are a basis in which the matrix is 1
+            self._fill_density(orbitals, orbitals, out, len(orbitals))
+        else:
+            np.matmul(coefficients, orbitals, out=self._paired)
+            self._fill_density(self._paired, self._values, out, count)
+
+    def add_potential(self, potential: np.ndarray, half: np.ndarray) -> None:
+        """Add to a matrix that still has to be added to its transpose. `potential` is contiguous, (rows, TILE)."""
+        count = len(self._functions)
+        self._fill_paired(potential, self._values, self._paired, count)
+        np.matmul(self._values_to_pair, self._paired.T, out=self._square)
+        self._add_block(half, self._square, self._functions, self._basis.size, count)
