@@ -11,6 +11,7 @@ from pyscf.dft import libxc
 from ..functionals import ExactExchange
 
 _HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
+_YUKAWA = 1 << 9 | 1 << 12  # Libxc's flags XC_FLAGS_HYB_CAMY and XC_FLAGS_HYB_LCY
 _UNPOLARISED = 1  # Libxc's XC_UNPOLARIZED
 
 
@@ -54,6 +55,16 @@ def check_libxc_term(number: int) -> None:
         raise ValueError("it needs the Laplacian of the density, which is not supported.")
     if not _libxc_flags(number) & _HAS_ENERGY:
         raise ValueError("it is a potential without an energy, which is not supported.")
+    check_not_yukawa(number)
+
+
+def check_not_yukawa(number: int) -> None:
+    """PySCF would compute the exact exchange of such a functional with erf, and give a wrong energy."""
+    if _libxc_flags(number) & _YUKAWA:
+        raise ValueError(
+            "Yukawa range separation is not supported: PySCF would use erf in its place. "
+            "Choose a functional that is defined with erf, such as cam_b3lyp."
+        )
 
 
 def _libxc_flags(number: int) -> int:
