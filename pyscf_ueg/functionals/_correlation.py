@@ -129,6 +129,15 @@ def p86(
     return PZ(p) + np.exp(-Phi) * _gradient_term(p, Cn / p.d)
 
 
+RECIPES.add(
+    "mb68_local",
+    "The local term of mb68, not for SCF",
+    _MB,
+    scf_warning="Ma and Brueckner's local term (mb68_local) holds at high density only, and its potential grows "
+    "without bound in density tails. Use it on a fixed density, or use ueg_pw.",
+)(gell_mann_brueckner)
+
+
 @RECIPES.add(
     "acgga",
     "Asymptotically corrected PBE correlation",

@@ -257,6 +257,7 @@ FORMULAS = {
     "mb": lambda p: mb(p, "0.32"),
     "mb_fit": lambda p: mb(p, "0.726"),
     "mb68": lambda p: eq53(mpf("0.0311") * log(p.rs) - mpf("0.048"), gradient(p, mpf("0.004235")), "0.32"),
+    "mb68_local": lambda p: mpf("0.0311") * log(p.rs) - mpf("0.048"),
     "gea": lambda p: pw(p, mod=True) + gradient(p, mpf("0.00423488753") * p.g),
     "pbe": pbe,
     "pw91": pw91,
