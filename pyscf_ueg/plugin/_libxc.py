@@ -16,13 +16,19 @@ _UNPOLARISED = 1  # Libxc's XC_UNPOLARIZED
 
 
 @functools.cache
-def libxc_correlation() -> dict[str, int]:
-    """The numbers of Libxc's pure correlation functionals, by their full names."""
+def libxc_numbers(kind: str) -> dict[str, int]:
+    """The numbers of Libxc's functionals of the kind "X", "C" or "XC", by their full names. Hybrids are left out."""
+    prefixes = tuple(f"{family}_{kind}_" for family in ("LDA", "GGA", "MGGA"))
     return {
         key.lower(): int(number)
         for key, number in libxc.XC_CODES.items()
-        if key.startswith(("LDA_C_", "GGA_C_", "MGGA_C_")) and isinstance(number, int | np.integer)
+        if f"{key}_".startswith(prefixes) and isinstance(number, int | np.integer)
     }
+
+
+def libxc_correlation() -> dict[str, int]:
+    """The numbers of Libxc's pure correlation functionals, by their full names."""
+    return libxc_numbers("C")
 
 
 def exact_exchange_in(xc_code: str, provider: Any = libxc) -> ExactExchange:

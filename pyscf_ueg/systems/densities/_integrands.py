@@ -1,8 +1,6 @@
 """Finds the functional behind each name that `correlation_energy` takes: one of ours, or one of Libxc's."""
 
-import functools
 import warnings
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,10 +8,9 @@ import numpy as np
 from pyscf.dft import libxc
 
 from ..._arguments import words_of
-from ..._errors import UEGWarning, unknown_name
-from ...functionals import HEIGHTS, Functional, WeightedSum, functional, is_known
-from ...functionals import names as our_names
-from ...plugin import libxc_correlation
+from ..._errors import UEGWarning
+from ...functionals import HEIGHTS, Functional, WeightedSum
+from ...plugin import named_functional
 
 Names = str | Functional | Iterable[str | Functional]
 
@@ -86,46 +83,11 @@ def highest_rung(integrands: dict[str, Integrand]) -> str:
 
 
 def _integrand_of(name: str | Functional) -> Integrand:
-    if isinstance(name, str):
-        key = name.strip().lower()
-        if not key.startswith("ueg_") and not is_known(key):
-            return Integrand(_libxc_number(key))
-    ours = functional(name)
-    alone = WeightedSum([(1.0, ours)])
-    alone.arguments(omega=None)  # raises if it needs an omega and has none
-    if alone.exact_exchange.has_share:
-        message = (
-            f"{ours} is a hybrid. Its energy on a fixed density is that of its semilocal part, without exact exchange."
-        )
-        warnings.warn(message, UEGWarning, stacklevel=4)
-    return Integrand(ours)
-
-
-@functools.cache
-def _libxc_names() -> dict[str, int]:
-    """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
-    by_full_name = libxc_correlation()
-    short_names = {name: name.partition("_c_")[2] for name in by_full_name}
-    uses = Counter(short_names.values())
-    by_short_name = {short: by_full_name[name] for name, short in short_names.items() if uses[short] == 1}
-    return by_short_name | by_full_name
-
-
-def _libxc_number(name: str) -> int:
-    known = _libxc_names()
-    key = name.replace("-", "_")
-    number = known.get(key)
-    if number is None:
-        number = libxc.XC_CODES.get(key.upper().replace("_", ""))
-    if isinstance(number, str):  # one of PySCF's aliases
-        number = known.get(number.lower())
-    if number is None or number not in known.values():
-        advice = f"Choose from {', '.join(our_names())}, or a Libxc name such as scan or tpss."
-        if key.upper() in libxc.XC_CODES:
-            advice = (
-                f"PySCF knows it, but not as correlation alone, so it belongs in an xc string (xc= or --xc). {advice}"
-            )
-        raise unknown_name("correlation functional", name, [*our_names(), *known], advice)
-    if libxc.needs_laplacian(number) or libxc.is_nlc(number):
-        raise ValueError(f"{name} needs the Laplacian or a non-local term, which are not evaluated here.")
-    return int(number)
+    source = named_functional(name)
+    if isinstance(source, Functional):
+        alone = WeightedSum([(1.0, source)])
+        alone.arguments(omega=None)  # raises if it needs an omega and has none
+        if alone.exact_exchange.has_share:
+            message = f"{source} is a hybrid. On a fixed density it gives its semilocal part, without exact exchange."
+            warnings.warn(message, UEGWarning, stacklevel=4)
+    return Integrand(source)
