@@ -158,6 +158,10 @@ def _density_factor(q: np.ndarray, rs: np.ndarray, model: str | None) -> np.ndar
 def structure_factor(q: ArrayLike, rs: ArrayLike, local_field: str | None = None) -> Real:
     """The static structure factor S(q) of the unpolarised gas, from its density response at imaginary frequencies.
 
+    A static local field serves up to about rs = 5, where the interaction energy of S is 5 % too weak. With "kk" it is
+    only 0.89, 0.78 and 0.51 of PW92's at rs = 10, 20 and 40. Such a field grows as q^2, so at large q, S - 1 falls
+    as +1/q^2 and not as the true -1/q^4. Do not take the pair function at short range from it.
+
     Parameters
     ----------
     q : float or array_like

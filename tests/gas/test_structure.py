@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.integrate import quad
+from scipy.integrate import quad, trapezoid
 
 from pyscf_ueg import gas
+
+from ..support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 Y = np.array([1.0, 2, 3])
@@ -137,3 +139,18 @@ def test_the_coupling_of_the_hole_in_real_space():
         return gas.hole_r(1.5 / p.kf, rs, 0, "pade", coupling) / p.n
 
     assert quad(scaled, 1, 3, ("full",))[0] == pytest.approx(3 * scaled(3, "average") - scaled(1, "average"), abs=1e-8)
+
+
+@pytest.mark.parametrize("model", ["kk", "corradini"])
+def test_the_documented_range_of_static_local_fields(model):
+    """The manual's table, to its last digit, and the tail that it describes."""
+    page = (ROOT / "docs" / "gas-structure.md").read_text(encoding="utf-8")
+    (row,) = [line for line in page.splitlines() if line.startswith(f"| `{model}` |")]
+    x = np.geomspace(1e-3, 1e4, 300)  # q / kF
+    for rs, share in zip((1, 2, 5, 10, 20, 40), row.split("|")[2:-1], strict=True):
+        q = x * gas.Point.from_rs(rs).kf
+        excess = gas.structure_factor(q, rs, model) - 1
+        energy = trapezoid(excess * q, np.log(q)) / np.pi
+        assert energy / (gas.eps_x(rs) + gas.potential_correlation(rs)) == pytest.approx(float(share), abs=0.006)
+        tail = (excess * x**2)[(x > 100) & (x < 1000)]
+        assert 0 < tail.max() < 1.01 * tail.min()
