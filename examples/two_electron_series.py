@@ -6,6 +6,7 @@ import numpy as np
 from pyscf_ueg import systems
 
 labels = {"pw": "local (PW92)", "mb": "eq 5.3 on PW92 (mb)", "mb68": "eq 5.3 as published (mb68)", "pbe": "PBE"}
+colours = {"pw": "C0", "mb68": "C1", "mb": "C2", "pbe": "C4"}  # as in the figures of the command
 Z = [1, 2, 3, 4, 6, 10, 16, 25, 40, 70, 118]
 ions = systems.atom_energies([str(number) for number in Z], list(labels), electrons=2)
 helium = ions[Z.index(2)]
@@ -26,8 +27,8 @@ axes.plot(Z, -1000 * exact_energies, "k*", label="exact", zorder=3)
 for name, label in labels.items():
     energies = np.array([ion.energies[name] for ion in ions])
     shrunk_energies = np.array([density.energy(name) for density in shrunk_densities])
-    (line,) = axes.plot(Z, -1000 * energies, ".-", label=label)
-    axes.plot(118 * scales, -1000 * shrunk_energies, "--", color=line.get_color())
+    axes.plot(Z, -1000 * energies, ".-", color=colours[name], label=label)
+    axes.plot(118 * scales, -1000 * shrunk_energies, "--", color=colours[name])
     print(f"{name:5} Z = 2: {helium.energies[name]:.4f}   Z = 1.18e6: {shrunk_energies[-1]:.4f}")
 axes.set_title("Two-electron ions; dashed where the density is scaled")
 axes.set(xlabel="nuclear charge $Z$", ylabel="$-E_c$ (mHa)", xscale="log", ylim=(0, 300))

@@ -21,6 +21,7 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 
 import pyscf_ueg
 from pyscf_ueg import pylibxc, systems
+from pyscf_ueg.cli._plots import _COLOURS
 from pyscf_ueg.radial import AtomDensity
 
 from .support import ROOT, series, table
@@ -317,6 +318,17 @@ def check_fit_and_assess(output):
     assert table_of_atoms in (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
 
 
+def check_fractional_charge(output):
+    (axes,) = output.figure.axes
+    assert curve(axes, "exact")[1, -1] == approx(-7.47806 + 7.279913, abs=1e-6)  # Chakravorty et al.; Drake
+    step, sag = output.numbers("slater,ueg_pw")[::2]
+    nist = row_of("nist_lda", "species", "Li")["lsd"] - row_of("nist_lda", "species", "Li+")["lsd"]
+    assert step == approx(nist, abs=1e-4)  # NIST has VWN in place of PW92
+    # By Janak's theorem the slope at Li is its 2s level, -0.116305 in NIST SRD 141. A parabola then sags by this.
+    assert sag == approx((nist + 0.116305) / 4, rel=0.1)  # it is not quite a parabola
+    assert read_off(curve(axes, "slater,ueg_pw"), 2.5) == approx(step / 2 + sag, abs=1e-6)  # rounding
+
+
 def check_large_z_law(output):
     (axes,) = output.figure.axes
     A = 2 / 3 * (1 - np.log(2)) / np.pi**2  # from Gell-Mann and Brueckner's logarithm
@@ -326,6 +338,11 @@ def check_large_z_law(output):
         assert read_off(curve(axes, name), 118) == approx(1000 * expected, abs=1e-3)  # the tail that Density drops
 
     stars = dict(curve(axes, "exact").T)
+    from matplotlib.colors import same_color
+
+    circles = dict(curve(axes, "estimate").T)
+    assert np.isnan([stars[36], circles[10]]).all() and np.isfinite(circles[36])
+    assert all(same_color(line.get_color(), _COLOURS[line.get_label()]) for line in axes.lines[3:])
     for symbol, Z in {"He": 2, "Be": 4, "Ne": 10}.items():
         expected = EXACT_CORRELATION[symbol] / Z + A * np.log(Z)
         assert stars[Z] == approx(1000 * expected, abs=5e-3)  # the rounding of EXACT_CORRELATION
@@ -339,6 +356,7 @@ def check_two_electron_series(output):
     solid_lines = axes.lines[1::2]
     dashed_lines = axes.lines[2::2]
     for (name, key), solid, dashed in zip(columns.items(), solid_lines, dashed_lines, strict=True):
+        assert solid.get_color() == dashed.get_color() == _COLOURS[name]
         expected = [helium[key], far_beyond.energy(name)]
         # The file's accuracy. It also covers the screening of Og116+, which the example scales along.
         assert output.numbers(name) == approx(expected, abs=5e-4)

@@ -69,7 +69,14 @@ def test_results_of_systems(monkeypatch, registered):
         "AtomResult with xc": lambda result: result.total,
         "GridDensity": lambda density: [density.tau, density.energy("r2scan")],
         "GridDensity without tau": lambda density: [density.tau, density.energy("pbe")],
-        "RadialAtom": lambda atom: [atom.orbital("2s", 1.0), systems.correlation_energy(atom, "r2scan")],
+        "RadialAtom": lambda atom: [
+            atom.orbital("2s", 1.0),
+            systems.correlation_energy(atom, "r2scan"),
+            atom.energy_parts(),
+            atom.potential("pw", 1.0),
+            atom.nodes,
+            atom.estimate_error() < 1e-8,
+        ],
     }
     for name, use in uses.items():
         assert_same(use(stored[name]), use(fresh[name]))

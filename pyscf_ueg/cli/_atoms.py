@@ -6,30 +6,37 @@ from typing import Any, NamedTuple
 
 from .._tables import write_tables
 from .._units import Unit, energy_units
-from ..radial import checked_for_atoms, expand, solve_atom
-from ..systems.atoms import AtomResult, Comparison, atom_energies, exact_correlation
+from ..radial import Species, checked_for_atoms, checked_nodes, expand, solve_atom, with_potential
+from ..systems.atoms import META_GGA_NOTE, AtomResult, Comparison, atom_energies, exact_correlation
 from ..systems.densities import resolve
 from . import _plots, _workers
 from ._output import report, write_csv, write_json
 
 _DEFAULT_SPECIES = "He Li Be N Ne"
-_DEFAULT_FOR_RADIAL = "Ne"
+_ONE_ATOM_FIGURES = {"radial": "Ne", "potential": "He"}  # their options, and the atom that each draws by default
 
 
 class _PlotFiles(NamedTuple):
     comparison: str | None
     radial: str | None
+    potential: str | None
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
-    # options.radial is None without that option, "" for the bare option, and otherwise the word after it.
-    if options.radial and "." not in options.radial:  # in "--radial Ne" that word is a species, and no file
-        options.species = [*options.species, options.radial]
-        options.radial = ""
+    # Each is None without its option, "" for the bare option, and otherwise the word after it.
+    for figure in _ONE_ATOM_FIGURES:
+        word = getattr(options, figure)
+        if word and "." not in word:  # in "--radial Ne" that word is a species, and no file
+            options.species = [*options.species, word]
+            setattr(options, figure, "")
     species = _species(options)
-    comparison = Comparison.of(resolve(options.functionals), options.xc, options.spherical)
-    if options.xc is not None:
-        checked_for_atoms(options.xc)
+    integrands = resolve(options.functionals)
+    xc = None if options.xc is None else checked_for_atoms(options.xc)
+    comparison = Comparison.of(integrands, xc, options.spherical)
+    checked_nodes(options.nodes)
+    if options.potential is not None:
+        for name in options.functionals:
+            with_potential(name)
     files = _plot_files(options, species)
 
     def work() -> int:
@@ -56,19 +63,26 @@ def _species(options: Namespace) -> list[str]:
     elif options.electrons:
         raise ValueError("--electrons needs elements, as in: atoms He-Ne --electrons 2")
     elif options.radial is not None:
-        typed = _DEFAULT_FOR_RADIAL
+        typed = _ONE_ATOM_FIGURES["radial"]
+    elif options.potential is not None:
+        typed = _ONE_ATOM_FIGURES["potential"]
     else:
         typed = _DEFAULT_SPECIES
     return [str(one) for one in expand(typed, options.electrons)]
 
 
 def _plot_files(options: Namespace, species: list[str]) -> _PlotFiles:
-    if options.radial is not None and len(species) != 1:
-        raise ValueError(f"--radial draws one atom, but {len(species)} were named.")
-    if options.radial == "":  # without a file of its own, it takes that of --plot
-        files = _PlotFiles(comparison=None, radial=options.plot or f"{species[0]}_radial.png")
-    else:
-        files = _PlotFiles(comparison=options.plot, radial=options.radial)
+    paths = {"comparison": options.plot}
+    for figure in _ONE_ATOM_FIGURES:
+        paths[figure] = getattr(options, figure)
+        if paths[figure] is not None and len(species) != 1:
+            raise ValueError(f"--{figure} draws one atom, but {len(species)} were named.")
+        if paths[figure] == "":  # without a file of its own, it takes that of --plot
+            paths[figure] = options.plot or f"{species[0]}_{figure}.png"
+            paths["comparison"] = None
+    files = _PlotFiles(**paths)
+    if files.potential and files.potential in (files.comparison, files.radial):
+        raise ValueError(f"Two figures would go into {files.potential}. Give each its own file: --potential FILE.")
     if options.per_electron and not files.comparison:
         raise ValueError("--per-electron changes the comparison that --plot FILE draws, so it needs that option.")
     for path in files:
@@ -86,7 +100,13 @@ def _compute(options: Namespace, species: list[str], arrived: dict[str, AtomResu
             step(result.species)
 
         atom_energies(
-            species, options.functionals, executor=pool, progress=keep, xc=options.xc, spherical=options.spherical
+            species,
+            options.functionals,
+            executor=pool,
+            progress=keep,
+            xc=options.xc,
+            spherical=options.spherical,
+            nodes=options.nodes,
         )
 
 
@@ -98,15 +118,21 @@ def _draw(options: Namespace, comparison: Comparison, results: Sequence[AtomResu
     unit = energy_units()[options.unit]
     if files.comparison:
         _plots.comparison(results, options.functionals, unit, comparison.title, options.per_electron, files.comparison)
+    if not files.radial and not files.potential:
+        return
+    atom = solve_atom(results[0].species, options.xc, nodes=options.nodes)
+    if options.spherical:
+        atom = atom.spherical()
     if files.radial:
-        atom = solve_atom(results[0].species, options.xc)
-        if options.spherical:
-            atom = atom.spherical()
         _plots.radial(atom, options.functionals, unit, files.radial)
+    if files.potential:
+        _plots.potential(atom, comparison.kinds, unit, files.potential)
 
 
 def _write(options: Namespace, comparison: Comparison, results: Sequence[AtomResult]) -> None:
     unit = energy_units()[options.unit]
+    if comparison.is_meta_gga and options.format != "table":  # a table has it as a note
+        report(f"note: {META_GGA_NOTE}")
     if options.format == "csv":
         _write_csv(options, _finished(results), unit)
     elif options.format == "json":
@@ -152,4 +178,5 @@ def _json_record(result: AtomResult, unit: Unit) -> dict[str, Any]:
         "hartree_fock": unit.convert(result.hartree_fock),
         "total": unit.convert(result.total),
         "error": result.error,
+        "configuration": str(Species.parse(result.species).configuration),
     }

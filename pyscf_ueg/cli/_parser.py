@@ -29,7 +29,8 @@ _EXAMPLES = {
   pyscf-ueg atoms H-Og --plot atoms.png --per-electron --format csv > atoms.csv
   pyscf-ueg atoms He-Ca --electrons 2
   pyscf-ueg atoms Ne Fe --xc b88,ueg_mb
-  pyscf-ueg atoms Ne --radial --plot neon.png""",
+  pyscf-ueg atoms Ne --radial --plot neon.png
+  pyscf-ueg atoms He --potential --functionals pw,mb,pbe,lyp""",
     "molecule": """
   pyscf-ueg molecule water.xyz --basis cc-pvtz
   pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb
@@ -148,6 +149,8 @@ def _add_atoms(command: argparse.ArgumentParser) -> None:
     add("--per-electron", action="store_true", help="plot the energy per electron against Z")
     add("--plot", metavar="FILE", help="draw the comparison into a PNG, PDF or SVG file")
     add("--radial", nargs="?", const="", metavar="FILE", help="draw one atom's integrands, into FILE or that of --plot")
+    add("--potential", nargs="?", const="", metavar="FILE", help="draw one atom's potentials, likewise")
+    add("--nodes", type=_typed.positive, metavar="N", help="the size of the radial grid (default: 80 to 180)")
     add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the atoms over")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,8 +13,9 @@ import numpy as np
 
 from .._tables import printable
 from .._units import Unit
+from ..gas import canonical
 from ..radial import NOBLE_GASES, RadialAtom, Species
-from ..systems.atoms import AtomResult, exact_correlation, radial_profile
+from ..systems.atoms import AtomResult, exact_correlation, helium_potential, radial_profile
 from ..systems.reactions import Assessment, ReactionResult, finished_reactions
 from ._output import report
 
@@ -23,6 +24,16 @@ if TYPE_CHECKING:
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _MARKERS = "osD^v<>PX"
+# One colour for one name, in every figure. Other names get the colours that are left.
+_COLOURS = {"pw": "C0", "mb68": "C1", "mb": "C2", "mb_fit": "C3", "pbe": "C4", "gea": "C5", "lyp": "C6"}
+_SPARE_COLOURS = ("C9", "C8", "C7", "navy", "gold", "teal")
+_THINNEST_DRAWN = 1e-6  # a potential is drawn out to this density of its spin
+_DENSE = 1e-3  # above this density, and outside the nuclear region, the curves set the scale
+_OUTSIZED = 4  # times the median size of the potentials
+_HELIUM_CREDIT = (
+    "Exact: from github.com/ymshi449/pdft; it appears to be that of Umrigar and Gonze, Phys. Rev. A 50, 3827 (1994).\n"
+    "It belongs to the exact density, and not to the one that the functionals are evaluated on."
+)
 _MOST_LABELS = 24  # species named along the axis
 _MOST_LETTERS = 60  # of all those names together, before they are slanted
 _MOST_REACTIONS = 40
@@ -56,6 +67,11 @@ def _save(panel: Axes, path: str, title: str | None = None) -> None:
     report(f"wrote {path}")
 
 
+def _colours(names: Iterable[str]) -> dict[str, str]:
+    spare = itertools.cycle(_SPARE_COLOURS)
+    return {name: _COLOURS.get(canonical(name)) or next(spare) for name in names}
+
+
 def comparison(
     results: Sequence[AtomResult], names: Sequence[str], unit: Unit, title: str, per_electron: bool, path: str
 ) -> None:
@@ -75,13 +91,19 @@ def comparison(
 
     top, bottom = _two_panels(9, height_ratios=(3, 2))
     size = 2 if is_crowded else 4
-    top.plot(x, exact, "k*", markersize=4 + 1.5 * size, label="exact", zorder=3)
+    is_estimate = np.array([result.exact is not None and result.exact.uncertainty is None for result in results])
+    if not is_estimate.all():
+        top.plot(x, np.where(is_estimate, np.nan, exact), "k*", markersize=4 + 1.5 * size, label="exact", zorder=3)
+    if is_estimate.any():
+        top.plot(x, np.where(is_estimate, exact, np.nan), "ko", fillstyle="none", label="estimate", zorder=3)
+    colours = _colours(names)
     for name, curve, marker in zip(names, curves, itertools.cycle(_MARKERS)):
-        top.plot(x, curve, marker=marker, markersize=size, linewidth=1, label=name)
-        bottom.plot(x, curve - exact, marker=marker, markersize=4, linewidth=1)
+        top.plot(x, curve, marker=marker, markersize=size, linewidth=1, color=colours[name], label=name)
+        bottom.plot(x, curve - exact, marker=marker, markersize=4, linewidth=1, color=colours[name])
     highest = curves.max()
     if -curves.min() > highest > 0:  # the bare gradient term would flatten the rest
         top.set_ylim(-0.5 * highest, 1.08 * np.nanmax([highest, *exact]))
+        _note_cut_off(top, [name for name, curve in zip(names, curves, strict=True) if curve.min() < -0.5 * highest])
 
     quantity = "$-E_c/N$" if per_electron else "$-E_c$"
     top.set(title=title, ylabel=f"{quantity} ({unit.label})")
@@ -96,6 +118,10 @@ def comparison(
     if np.isnan(exact).all():
         bottom.text(0.5, 0.7, "no exact energies for these species", ha="center", transform=bottom.transAxes)
     _save(top, path)
+
+
+def _note_cut_off(panel: Axes, names: Sequence[str]) -> None:
+    panel.text(0.01, 0.02, f"{', '.join(names)}: cut off by the frame", transform=panel.transAxes, fontsize="small")
 
 
 def _label_with_z(panel: Axes, species: Sequence[Species]) -> None:
@@ -123,12 +149,76 @@ def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> Non
     profile = radial_profile(atom, names, r)
 
     top, bottom = _two_panels(8, height_ratios=(2, 1))
+    colours = _colours(profile.energies)
     for name, integrand in profile.energies.items():
-        top.plot(r, r * integrand * unit.per_hartree, label=name)
+        top.plot(r, r * integrand * unit.per_hartree, color=colours[name], label=name)
     top.set(title=f"Where the correlation energy of {atom.species} arises", ylabel=rf"$dE_c\,/\,d\ln r$ ({unit.label})")
     bottom.plot(r, r * profile.electrons, "k")
     bottom.set(xscale="log", xlim=(r[0], r[-1]), xlabel="$r$ (bohr)", ylabel=r"$dN\,/\,d\ln r$ (electrons)")
     _save(top, path)
+
+
+def potential(atom: RadialAtom, kinds: dict[str, str], unit: Unit, path: str) -> None:
+    """A panel for each spin that differs and has electrons. `kinds` holds that of each functional, by its name."""
+    from matplotlib.figure import Figure
+
+    Z, _ = Species.parse(atom.species)
+    r = np.geomspace(0.02 / Z, 30, 800)
+    up, down = atom.spin_densities(r)
+    is_polarised = not np.array_equal(up, down)
+    densities = {"up": up}
+    if is_polarised and down.any():
+        densities["down"] = down
+
+    figure = Figure(figsize=(8, 2 + 3 * len(densities)), layout="constrained")
+    figure.subplots(len(densities), sharex=True)
+    is_correlation = set(kinds.values()) == {"correlation"}
+    symbol = "$v_c$" if is_correlation else "$v$"
+    for panel, (spin, n) in zip(figure.axes, densities.items(), strict=True):
+        is_drawn = n > _THINNEST_DRAWN
+        curves = {name: atom.potential(name, r[is_drawn], spin) * unit.per_hartree for name in kinds}
+        for name, colour in _colours(kinds).items():
+            panel.plot(r[is_drawn], curves[name], color=colour, label=name)
+        in_shells = (r > 0.2 / Z) & (n > _DENSE)
+        _limit_to_the_shells(panel, curves, in_shells[is_drawn])
+        panel.axhline(0, color="0.6", linewidth=0.8)
+        panel.grid(alpha=0.25)
+        of_spin = f", spin {spin}" if is_polarised else ""
+        panel.set(xscale="log", xmargin=0, ylabel=f"{symbol}{of_spin} ({unit.label})")
+
+    top = figure.axes[0]
+    if atom.species == "He" and set(kinds.values()) != {"exchange"}:
+        _add_exact_helium(top, unit)
+        figure.supxlabel(_HELIUM_CREDIT, fontsize="x-small")
+    top.set_xlim(left=r[0])
+    subject = "Correlation potentials" if is_correlation else "Potentials"
+    top.set_title(f"{subject} of {atom.species} on its spherical {atom.xc or 'Hartree-Fock'} density")
+    figure.axes[-1].set_xlabel("$r$ (bohr)")
+    _save(top, path)
+
+
+def _add_exact_helium(panel: Axes, unit: Unit) -> None:
+    r, v_c = helium_potential()
+    curve = v_c[r > 0] * unit.per_hartree  # the axis is logarithmic
+    lowest, highest = panel.get_ylim()
+    panel.plot(r[r > 0], curve, "k", linewidth=2.5, label="exact $v_c$")
+    panel.set_ylim(min(lowest, 1.2 * curve.min()), max(highest, 1.2 * curve.max()))
+
+
+def _limit_to_the_shells(panel: Axes, curves: dict[str, np.ndarray], in_shells: np.ndarray) -> None:
+    """Gradient corrections diverge at the nucleus, and the bare one is huge. Neither may flatten the rest."""
+    if not in_shells.any():
+        return
+    sizes = {name: abs(curve[in_shells]).max() for name, curve in curves.items()}
+    largest = _OUTSIZED * np.median(list(sizes.values()))
+    outsized = [name for name, size in sizes.items() if size > largest]
+    if outsized:
+        _note_cut_off(panel, outsized)
+    values = np.array([curve[in_shells] for name, curve in curves.items() if name not in outsized])
+    margin = 0.3 * abs(values).max()
+    if margin == 0:
+        return
+    panel.set_ylim(min(values.min(), 0) - margin, max(values.max(), 0) + margin)
 
 
 def reaction_errors(result: Assessment, path: str) -> None:

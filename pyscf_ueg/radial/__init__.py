@@ -5,7 +5,10 @@ from ._atom import AtomDensity, Level, RadialAtom
 from ._configuration import LETTERS, Configuration, capacity
 from ._grid import Grid
 from ._hartree_fock import HartreeFock
-from ._solve import FAR_WALL, WALL, checked_for_atoms, converged, solve, solve_atom
+from ._parts import EnergyParts
+from ._potential import with_potential
+from ._problem import Problem, converged
+from ._solve import FAR_WALL, WALL, checked_for_atoms, checked_nodes, posed, solve, solve_atom, warn_about
 from ._species import HEAVIEST, NOBLE_GASES, Species, expand
 from ._term import Term
 
@@ -17,19 +20,25 @@ __all__ = [
     "WALL",
     "AtomDensity",
     "Configuration",
+    "EnergyParts",
     "Grid",
     "HartreeFock",
     "Level",
+    "Problem",
     "RadialAtom",
     "Species",
     "Term",
     "capacity",
     "checked_for_atoms",
+    "checked_nodes",
     "converged",
     "directions",
     "expand",
     "harmonics",
+    "posed",
     "pyscf_order",
     "solve",
     "solve_atom",
+    "warn_about",
+    "with_potential",
 ]

@@ -12,13 +12,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Real, checked, choose, result
+from ..functionals import Functional
+from ..plugin import CheckedXC
 from ._angular import directions
+from ._configuration import DOWN, UP, Configuration
 from ._density import DENSITY, TAU, Octant, shell_products, summed
+from ._density import Orbital as Orbital  # stored pickles look for it in this module
 from ._grid import Grid
+from ._kohn_sham import KohnSham
+from ._parts import EnergyParts, hartree_energy, nuclear_energy
+from ._potential import potential, with_potential
+from ._problem import Problem
+from ._species import nuclear_charge
 
 _OCTANT = Octant(polar=10, azimuthal=8)
 _ONE_DIRECTION = Octant(polar=1, azimuthal=1)  # enough for a spherical density
 _RADII = 300
+_FINER_GRIDS = (1.5, 2)  # times the nodes; a meta-GGA's error oscillates, so one grid may agree by chance
+_SAME_ENERGY = 1e-8  # hartree; two evaluations on the same orbitals differ only by rounding
+_SPINS = {"up": UP, "down": DOWN}
 
 
 class Level(NamedTuple):
@@ -30,22 +42,16 @@ class Level(NamedTuple):
         The name of the shell, such as "2p".
     spin : str
         "up" or "down" in a spin-polarised Kohn-Sham atom, and otherwise "both".
-    electrons : int
-        The number of electrons in this level.
+    electrons : int or float
+        The number of electrons in this level. It is a float only if it is fractional.
     energy : float
         The orbital energy, in hartree.
     """
 
     shell: str
     spin: str
-    electrons: int
+    electrons: float
     energy: float
-
-
-class Orbital(NamedTuple):
-    ell: int
-    coefficients: np.ndarray  # at the nodes of the grid
-    occupations: np.ndarray  # (spin, m), of the real harmonics
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +63,14 @@ class RadialAtom:
     Attributes
     ----------
     species : str
-        The atom or ion, such as "Ne" or "Fe2+".
+        The atom or ion, such as "Ne" or "Fe2+". With a fractional charge it reads "O0.5-".
     xc : str or None
         The xc string of a Kohn-Sham atom, or None for Hartree-Fock.
     configuration : str
         The electron configuration, such as "[Ar] 3d6 4s2".
     term : str
         The LS term, such as "5D". In Kohn-Sham it is that of the state which the spherical density stands for.
+        It is empty if an occupation is fractional.
     energy : float
         The total energy, in hartree.
     kinetic_energy : float
@@ -81,6 +88,106 @@ class RadialAtom:
     levels: tuple[Level, ...] = field(repr=False)
     _grid: Grid = field(repr=False)
     _orbitals: tuple[Orbital, ...] = field(repr=False)  # one for each level
+
+    @property
+    def nodes(self) -> int:
+        """The size of the radial grid, as `solve_atom` takes it."""
+        return self._grid.order
+
+    def energy_parts(self) -> EnergyParts:
+        """The kinetic, nuclear, Hartree, exchange and correlation energies.
+
+        The Hartree energy is that of the atom's own density, which in Hartree-Fock need not be spherical.
+        `spherical()` moves the difference into exchange.
+
+        Returns
+        -------
+        EnergyParts
+            In hartree. Exchange and correlation are None, and only their sum is given, if the xc string holds a
+            functional that is both, such as "b3lyp". A formula of your own counts as what its side of the comma says.
+
+        Raises
+        ------
+        ValueError
+            If the xc string no longer stands for the functional that the atom was solved with.
+
+        Examples
+        --------
+        >>> from pyscf_ueg import systems
+        >>> round(systems.solve_atom("Ne").energy_parts().exchange, 4)
+        -12.1084
+        """
+        problem = self._problem()
+        nuclear = nuclear_energy(self._grid, self._orbitals, problem.Z)
+        hartree = hartree_energy(self._grid, self._orbitals)
+        xc = self.energy - self.kinetic_energy - nuclear - hartree
+        correlation: float | None = 0.0
+        if problem.xc is not None:
+            model = KohnSham(self._grid, problem.configuration, problem.xc, problem.polarised)
+            correlation = model.correlation_energy(self._by_channel(model))
+        exchange = None if correlation is None else xc - correlation
+        return EnergyParts(self.kinetic_energy, nuclear, hartree, xc, exchange, correlation)
+
+    def estimate_error(self) -> float:
+        """Estimate how far `energy` lies from that of an infinitely fine grid.
+
+        The atom is solved again with 1.5 and with 2 times the nodes, which takes about ten times as long.
+
+        Returns
+        -------
+        float
+            The larger change of the energy, without its sign, in hartree. It is no strict bound.
+
+        Raises
+        ------
+        ValueError
+            If the xc string no longer stands for the functional that the atom was solved with.
+        RuntimeError
+            If the iterations do not converge on a finer grid.
+        """
+        problem = self._problem()
+        changes = []
+        for factor in _FINER_GRIDS:
+            _, solution = problem.solved_on(Grid(round(factor * self.nodes), self._grid.scale, self._grid.wall))
+            changes.append(abs(solution.energy - self.energy))
+        return max(changes)
+
+    def potential(self, name: str | Functional, r: ArrayLike, spin: str = "up") -> Real:
+        """The potential of a local or gradient-corrected functional, on the density averaged over directions.
+
+        Parameters
+        ----------
+        name : str or Functional
+            One functional, as in `correlation_energy`: ours, your own, or Libxc's. So "pbe" is correlation alone.
+            Libxc's exchange functionals go by their full names, such as "gga_x_b88".
+        r : array_like
+            Distances from the nucleus in bohr, of any shape. They must be finite and not negative.
+            There is a warning if the density of the spin is below 1e-12 at one of them.
+        spin : {"up", "down"}, default "up"
+            The spin whose density is varied.
+
+        Returns
+        -------
+        float or ndarray
+            The functional derivative of the energy in hartree, with the shape of `r`. That of a gradient correction
+            diverges as 1/r at the nucleus, and is infinite at r = 0.
+
+        Raises
+        ------
+        ValueError
+            For a meta-GGA or a hybrid. They depend on the orbitals, so they have no local potential.
+
+        Examples
+        --------
+        >>> from pyscf_ueg import systems
+        >>> systems.solve_atom("H").potential("slater", [0, 1]).round(4)
+        array([-0.8471, -0.4349])
+        """
+        source = with_potential(name)
+        spin_index = choose("spin", spin, _SPINS)
+        (radii,) = checked(r=r)
+        values = potential(source, self._grid, self._orbitals, radii.ravel(), spin_index)
+        return result(values.reshape(radii.shape))
 
     def orbital(self, shell: str, r: ArrayLike, spin: str = "up") -> Real:
         """The radial function R(r) of an occupied shell.
@@ -164,6 +271,31 @@ class RadialAtom:
             even = np.full(orbital.occupations.shape, mean_over_m)
             orbitals.append(orbital._replace(occupations=even))
         return dataclasses.replace(self, _orbitals=tuple(orbitals))
+
+    def _problem(self) -> Problem:
+        """What was solved. The atom keeps only the text of its xc string, so its energy shows what that meant."""
+        Z = nuclear_charge(self.species)
+        configuration = Configuration.parse(self.configuration)
+        if self.xc is None:
+            return Problem(Z, configuration, xc=None, polarised=True)
+        xc = CheckedXC(self.xc)
+        polarised = any(level.spin != "both" for level in self.levels)
+        model = KohnSham(self._grid, configuration, xc, polarised)
+        _, interaction = model(self._by_channel(model))
+        energy = self.kinetic_energy + nuclear_energy(self._grid, self._orbitals, Z) + interaction
+        if not abs(energy - self.energy) < _SAME_ENERGY:
+            raise ValueError(
+                f"{self.xc!r} no longer stands for the functional that {self.species} was solved with. "
+                "Define its names as they were, or solve the atom again."
+            )
+        return Problem(Z, configuration, xc, polarised)
+
+    def _by_channel(self, model: KohnSham) -> list[np.ndarray]:
+        """The orbitals as the model takes them: (node, shell) for each of its channels."""
+        columns: dict[tuple[int, int | None], list[np.ndarray]] = {}
+        for level, orbital in zip(self.levels, self._orbitals, strict=True):
+            columns.setdefault((orbital.ell, _SPINS.get(level.spin)), []).append(orbital.coefficients)
+        return [np.array(columns[channel.ell, channel.spin]).T for channel in model.channels]
 
 
 class AtomDensity:

@@ -1,7 +1,7 @@
 """Electron configurations, and the determinants of their Hund's-rule terms."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,16 @@ _CORES = {"He": (2,), "Ne": (4, 6), "Ar": (6, 12), "Kr": (8, 18, 10), "Xe": (10,
 _REAL_ORDER = {S: (0,), P: (0, -1, 1), D: (0, 2, -2, -1, 1), F: (0, 1, -1, 2, -2, 3, -3)}
 _T2G_FIRST = (-2, -1, 1, 0, 2)  # for three d electrons of one spin
 
+_HIGHEST_N = 8  # of an occupied shell in a ground state
+_DECIMALS = 12  # of an occupation; rounding to them undoes the errors of adding fractions
+
 _WHOLE_TEXT = r"""(?x)
     \s* (?: \[ (?P<core> \w+ ) ] )?
-    (?P<shells> (?: [\s.,]* [1-9][spdf] (?: \^? \d\d?? )? )* ) \s*
+    (?P<shells> (?: [\s.,]* [1-9][spdf] (?: \^? (?: \d\d?? | \d{0,2} \. \d+? ) )? )* ) \s*
 """
 _ONE_SHELL = r"""(?x)
-    ([1-9]) ([spdf]) \^? (\d*?)    # n, l and the electrons
-    (?= [1-9][spdf] | [^\d] | $ )  # in 3d74s1, the 4 belongs to the next shell
+    ([1-9]) ([spdf]) \^? ( \d*? | \d* \. \d+? )  # n, l and the electrons
+    (?= [\s.,]* [1-9][spdf] | \s*$ )              # in 3d74s1 and 3d7.4s1, the 4 belongs to the next shell
 """
 
 
@@ -36,7 +39,7 @@ def capacity(ell: int) -> int:
 class Shell(NamedTuple):
     n: int
     ell: int
-    electrons: int
+    electrons: float  # an int, unless the occupation is fractional
 
     @property
     def name(self) -> str:
@@ -48,15 +51,15 @@ class Shell(NamedTuple):
         return self.n - self.ell - 1
 
     @property
-    def spins(self) -> tuple[int, int]:
+    def spins(self) -> tuple[float, float]:
         """The electrons with spin up and down. Up fills first."""
         up = min(self.electrons, 2 * self.ell + 1)
-        return up, self.electrons - up
+        return up, rounded(self.electrons - up)
 
     def occupations(self, real: bool) -> np.ndarray:
-        """(spin, m) for m = -l .. l, of the real or of the complex harmonics."""
+        """(spin, m) for m = -l .. l, of the real or of the complex harmonics. The electrons must be whole."""
         filled = np.zeros((2, 2 * self.ell + 1))
-        for spin, count in enumerate(self.spins):
+        for spin, count in enumerate(map(int, self.spins)):
             for m in self._filling_order(count, real)[:count]:
                 filled[spin, self.ell + m] = 1
         return filled
@@ -73,25 +76,30 @@ class Shell(NamedTuple):
 class Configuration(NamedTuple):
     """The electrons in all shells of each l. Those shells fill from below, so at most one of them is open."""
 
-    s: int
-    p: int = 0
-    d: int = 0
-    f: int = 0
+    s: float
+    p: float = 0
+    d: float = 0
+    f: float = 0
 
     @classmethod
     def parse(cls, text: str) -> "Configuration":
-        """From text such as "[Ar] 3d7 4s1" or "1s^2 2s 2p"."""
+        """From text such as "[Ar] 3d7 4s1", "1s^2 2s 2p" or "[He] 2s2 2p4.5"."""
         shells = _written_shells(text)
-        electrons = [0] * len(LETTERS)
+        electrons: list[float] = [0] * len(LETTERS)
         for shell in shells:
             electrons[shell.ell] += shell.electrons
-        configuration = cls(*electrons)
+        configuration = cls(*map(rounded, electrons))
         if configuration.shells != sorted(shell for shell in shells if shell.electrons):
             raise ValueError(
                 f"The configuration {text!r} is not supported: the shells of each l must fill from below, so that "
                 f"at most one of them is open, as in '{configuration}'."
             )
         return configuration
+
+    @classmethod
+    def hydrogenic(cls, electrons: int) -> "Configuration":
+        """The shells filled by n and then by l, as in a highly charged ion. There are no g shells."""
+        return _filled(electrons, key=lambda n, ell: (n, ell))
 
     def __str__(self) -> str:
         """With the largest core that leaves a shell outside: Ne is "[He] 2s2 2p6"."""
@@ -112,7 +120,7 @@ class Configuration(NamedTuple):
             while remaining > 0:
                 electrons = min(remaining, capacity(ell))
                 shells.append(Shell(n, ell, electrons))
-                remaining -= electrons
+                remaining = rounded(remaining - electrons)
                 n += 1
         return sorted(shells)
 
@@ -121,8 +129,26 @@ class Configuration(NamedTuple):
         return [shell for shell in self.shells if shell.ell == ell]
 
     @property
+    def electrons(self) -> float:
+        return rounded(sum(self))
+
+    @property
+    def is_fractional(self) -> bool:
+        return any(count % 1 for count in self)
+
+    @property
+    def is_polarised(self) -> bool:
+        return any(shell.spins[UP] != shell.spins[DOWN] for shell in self.shells)
+
+    @property
     def unpaired(self) -> int:
-        return sum(shell.spins[UP] - shell.spins[DOWN] for shell in self.shells)
+        """The electrons must be whole."""
+        return sum(int(shell.spins[UP] - shell.spins[DOWN]) for shell in self.shells)
+
+    @property
+    def follows_madelung(self) -> bool:
+        """Whether the shells fill in the textbook order, by n + l and then by n."""
+        return self == _filled(int(self.electrons), key=lambda n, ell: (n + ell, n))
 
     def changed(self, ell: int, electrons: int) -> "Configuration":
         """With so many more electrons of this l. A negative number takes some away."""
@@ -131,22 +157,49 @@ class Configuration(NamedTuple):
         return Configuration(*counts)
 
 
+def rounded(electrons: float) -> float:
+    """A number of electrons without rounding errors. A whole one is an int."""
+    electrons = round(electrons, _DECIMALS)
+    if electrons % 1 == 0:
+        return int(electrons)
+    return electrons
+
+
+def as_decimal(electrons: float) -> str:
+    """Without an exponent, which a configuration cannot hold."""
+    return np.format_float_positional(float(electrons), trim="-")
+
+
+def has_decimals(text: str) -> bool:
+    """Whether an occupation is written with a decimal point, as in 2p4.5 or 2p5.0."""
+    return any("." in electrons for _, _, electrons in re.findall(_ONE_SHELL, text.lower()))
+
+
+def _filled(electrons: int, key: Callable[[int, int], tuple[int, int]]) -> Configuration:
+    """The shells filled in the order of key(n, l)."""
+    shells = [(n, ell) for ell in range(len(LETTERS)) for n in range(ell + 1, _HIGHEST_N + 1)]
+    counts = [0] * len(LETTERS)
+    for _, ell in sorted(shells, key=lambda shell: key(*shell)):
+        counts[ell] += min(capacity(ell), electrons - sum(counts))
+    return Configuration(*counts)
+
+
 def _core_shells(name: str) -> list[Shell]:
     return Configuration(*_CORES[name]).shells
 
 
 def _as_text(shells: list[Shell]) -> str:
-    return " ".join(f"{shell.name}{shell.electrons}" for shell in shells)
+    return " ".join(f"{shell.name}{as_decimal(shell.electrons)}" for shell in shells)
 
 
 def _written_shells(text: str) -> list[Shell]:
     """The shells that the text names, with those of its core."""
     found = re.fullmatch(_WHOLE_TEXT, str(text).lower())
     if not found or (found["core"] and found["core"].title() not in _CORES):
-        raise ValueError(f"Cannot read the configuration {text!r}. Write it as in '[Ar] 3d7 4s1', in whole numbers.")
+        raise ValueError(f"Cannot read the configuration {text!r}. Write it as in '[Ar] 3d7 4s1' or '[He] 2s2 2p4.5'.")
     shells = []
     if found["core"]:
         shells += _core_shells(found["core"].title())
     for n, letter, electrons in re.findall(_ONE_SHELL, found["shells"]):
-        shells.append(Shell(int(n), LETTERS.index(letter), int(electrons or 1)))
+        shells.append(Shell(int(n), LETTERS.index(letter), rounded(float(electrons or 1))))
     return shells

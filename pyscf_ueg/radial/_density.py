@@ -14,6 +14,12 @@ SLOPE_Z = 3
 TAU = 4
 
 
+class Orbital(NamedTuple):
+    ell: int
+    coefficients: np.ndarray  # at the nodes of the grid
+    occupations: np.ndarray  # (spin, m), of the real harmonics
+
+
 class Octant(NamedTuple):
     """The numbers of points that sample one octant of a sphere."""
 

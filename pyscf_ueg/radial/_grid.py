@@ -98,6 +98,11 @@ class Grid:
 
     def interpolation(self, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The matrices that take c to R(r) and to dR/dr, each as (r, node). Both are zero beyond the wall."""
+        to_R, to_dR, _ = self.derivatives(r)
+        return to_R, to_dR
+
+    def derivatives(self, r: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Those two matrices, and a third for the second derivative of R."""
         rule = _lobatto(self.order)
         is_inside = (r < self.wall)[:, None]
         r = np.clip(r, self.smallest_radius, self.wall)[:, None]
@@ -109,6 +114,11 @@ class Grid:
         lagrange *= np.where(is_inside, 1 / lagrange.sum(axis=1, keepdims=True), 0.0)
 
         to_R = lagrange[:, _INNER] / (self.root_weights * r)
-        to_dP = lagrange @ rule.derivative[:, _INNER] / (self.root_weights * (r + self.scale) * self._rate)
+        jacobian = (r + self.scale) * self._rate
+        slopes = lagrange @ rule.derivative  # in y
+        curvatures = slopes @ rule.derivative
+        to_dP = slopes[:, _INNER] / (self.root_weights * jacobian)
+        to_d2P = (curvatures - self._rate * slopes)[:, _INNER] / (self.root_weights * jacobian**2)
         to_dR = (to_dP - to_R) / r
-        return to_R, to_dR
+        to_d2R = (to_d2P - 2 * to_dR) / r
+        return to_R, to_dR, to_d2R

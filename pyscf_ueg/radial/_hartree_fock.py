@@ -20,7 +20,7 @@ class _Group(NamedTuple):
 
 
 class _GroupMatrices(NamedTuple):
-    electrons: int  # q, in each of its shells
+    electrons: float  # q, in each of its shells
     potential: np.ndarray  # V
     projector: np.ndarray  # P, onto its shells
 
@@ -60,6 +60,9 @@ class HartreeFock:
             by_channel[group.channel].append(_GroupMatrices(q, potential=qV[a] / q, projector=P[a]))
         potentials = np.array([_one_operator(groups) for groups in by_channel])
         return potentials, float(np.sum(qV * P) / 2)
+
+    def steadied(self) -> "HartreeFock":
+        return self
 
     def _projector(self, group: _Group, orbitals: Sequence[np.ndarray]) -> np.ndarray:
         is_member = self.channels[group.channel].electrons == group.shell.electrons

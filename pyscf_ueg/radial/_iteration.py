@@ -10,7 +10,10 @@ from scipy import linalg
 from ._grid import Grid
 
 _CYCLES = 100
+_CAREFUL_CYCLES = 300
 _DIIS_DEPTH = 8
+_DAMPED_SHARE = 0.3  # of the change of the potentials, which a careful step takes
+_DAMPED_ABOVE = 1e-2  # the norm of the commutator down to which careful steps are damped
 _CLEAR_OF_NOISE = 1e-4  # the first coefficient of this size gives an orbital its sign
 
 
@@ -32,6 +35,9 @@ class Model(Protocol):
     def __call__(self, orbitals: Sequence[np.ndarray]) -> tuple[np.ndarray, float]:
         """The potential matrix of each channel, and the energy of the interaction."""
 
+    def steadied(self) -> "Model":
+        """The model for a second, careful attempt. It has the same solution."""
+
 
 class Converged(NamedTuple):
     """Each list has one entry for each channel."""
@@ -43,10 +49,12 @@ class Converged(NamedTuple):
     potentials: np.ndarray  # (channel, node, node)
 
 
-def iterate(model: Model, Z: float, start: np.ndarray | None = None) -> Converged | None:
+def iterate(model: Model, Z: float, start: np.ndarray | None = None, careful: bool = False) -> Converged | None:
     """The solution for the nuclear charge Z, or None if the iterations do not converge.
 
     `start` holds the first potentials. These and all other matrices are (channel, node, node).
+    `careful` takes small steps until it is near the solution. Where a potential has two wells, as for the 4f shell
+    of Ba+, whole steps throw an orbital back and forth between them.
     """
     grid = model.grid
     kinetic = np.array([grid.kinetic(channel.ell) for channel in model.channels])
@@ -57,7 +65,8 @@ def iterate(model: Model, Z: float, start: np.ndarray | None = None) -> Converge
     given = _guess(model, Z) if start is None else start
     past_potentials: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
     past_errors: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
-    for _ in range(_CYCLES):
+    cycles = _CAREFUL_CYCLES if careful else _CYCLES
+    for _ in range(cycles):
         levels, orbitals = _occupied_states(core + given, model.channels)
         densities = density_matrices(orbitals, model.channels)
         potentials, interaction = model(orbitals)
@@ -76,6 +85,11 @@ def iterate(model: Model, Z: float, start: np.ndarray | None = None) -> Converge
                 orbitals=[_positive_near_nucleus(c) for c in orbitals],
                 potentials=potentials,
             )
+        if careful and np.linalg.norm(error) > _DAMPED_ABOVE:
+            given = given + _DAMPED_SHARE * change
+            past_potentials.clear()
+            past_errors.clear()
+            continue
         past_potentials.append(potentials)
         past_errors.append(error)
         given = _extrapolated(np.array(past_potentials), np.array(past_errors))
@@ -87,7 +101,7 @@ def density_matrices(orbitals: Sequence[np.ndarray], channels: list[Channel]) ->
     return np.array([(c * channel.electrons) @ c.T for c, channel in zip(orbitals, channels, strict=True)])
 
 
-def _electrons(model: Model) -> int:
+def _electrons(model: Model) -> float:
     return sum(channel.electrons.sum() for channel in model.channels)
 
 

@@ -1,5 +1,6 @@
 """Spherical Kohn-Sham: each shell's electrons are spread evenly over m, and spin up fills first."""
 
+import copy
 import itertools
 import math
 from collections.abc import Sequence
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plugin import CheckedXC
+from ..plugin import CheckedXC, correlation_per_electron
 from ._angular import three_j
 from ._configuration import DOWN, LETTERS, UP, Configuration
 from ._density import DENSITY, ROWS, SLOPE_Z, TAU
@@ -16,6 +17,7 @@ from ._iteration import Channel, density_matrices
 
 _POINTS_PER_NODE = {"HF": 1, "LDA": 4, "GGA": 4, "MGGA": 5}  # the functional has a finer quadrature of its own
 _FAINT = 1e-7  # a meta-GGA's potential is faded out below this density, where it is unstable
+_VERY_FAINT = 1e-12  # the same for any other functional, but only in a second attempt
 
 
 class _Derivatives(NamedTuple):
@@ -32,7 +34,7 @@ class KohnSham:
     def __init__(self, grid: Grid, configuration: Configuration, xc: CheckedXC, polarised: bool) -> None:
         self.grid = grid
         self.tolerance = 1e-6 if xc.rung == "MGGA" else 1e-7
-        if polarised and configuration.unpaired > 0:
+        if polarised and configuration.is_polarised:
             self._spins = 2
             self.channels = _channels(configuration, UP) + _channels(configuration, DOWN)
         else:
@@ -40,6 +42,7 @@ class KohnSham:
             self.channels = _channels(configuration, spin=None)
 
         self._xc = xc
+        self._faint = _FAINT if xc.rung == "MGGA" else 0.0
         self._hartree = grid.coulomb(0)
         self._exchange = self._exchange_kernels()
 
@@ -58,6 +61,20 @@ class KohnSham:
             return potentials, energy
         semilocal_potentials, semilocal_energy = self._semilocal(orbitals)
         return potentials + semilocal_potentials, energy + semilocal_energy
+
+    def steadied(self) -> "KohnSham":
+        """Far out, many GGAs have deep wells where one spin has all but vanished. Fading out the tail removes them."""
+        steadied = copy.copy(self)
+        steadied._faint = max(self._faint, _VERY_FAINT)
+        return steadied
+
+    def correlation_energy(self, orbitals: Sequence[np.ndarray]) -> float | None:
+        """That of the xc string, or None if the string does not separate it from exchange."""
+        rho = self._density_rows(orbitals)
+        eps_c = correlation_per_electron(self._xc.string, rho)
+        if eps_c is None:
+            return None
+        return float(self._weights @ (rho[:, DENSITY].sum(axis=0) * eps_c))
 
     def _exchange_kernels(self) -> dict[tuple[int, int], np.ndarray]:
         """For each pair of l, the sum over k of (l k l'; 0 0 0)^2 times the interaction of exact exchange."""
@@ -147,11 +164,11 @@ class KohnSham:
         return (self._basis.T * (v_tau / 2 * self._centrifugal[channel.ell])) @ self._basis
 
     def _fade(self, spin: int, rho: np.ndarray) -> np.ndarray | float:
-        """The factor that takes a meta-GGA's potential to zero in the tail."""
-        if self._xc.rung != "MGGA":
+        """The factor that takes the potential to zero in the tail."""
+        if not self._faint:
             return 1.0
         n = rho[spin, DENSITY]
-        return n / (n + _FAINT)
+        return n / (n + self._faint)
 
 
 def _channels(configuration: Configuration, spin: int | None) -> list[Channel]:

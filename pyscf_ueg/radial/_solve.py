@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .._arguments import whole_number
+from .._errors import UEGWarning
 from ..plugin import CheckedXC
-from ._atom import Level, Orbital, RadialAtom
-from ._configuration import DOWN, UP, Configuration, Shell
+from ._atom import Level, RadialAtom
+from ._configuration import DOWN, UP, Configuration, S, Shell, as_decimal, capacity, has_decimals, rounded
+from ._density import Orbital
 from ._grid import Grid
-from ._hartree_fock import HartreeFock
-from ._iteration import Converged, Model, iterate
-from ._kohn_sham import KohnSham
-from ._species import Species
-from ._term import Term
+from ._iteration import Converged, Model
+from ._problem import Problem
+from ._species import HEAVIEST, Species
+from ._threads import one_blas_thread
 
 _ORDER = {"HF": 80, "LDA": 80, "GGA": 140, "MGGA": 160}  # too few nodes fail abruptly, and to either side
 WALL = 50.0  # bohr; the orbitals vanish there
 FAR_WALL = 150.0
 _EXTRA_ORDER = 20  # for the far wall
+_FEWEST_NODES = 20
+_MOST_NODES = 600  # an f shell then takes half a gigabyte
+_MOST_NAMED = 5  # species in a warning
 _LARGEST_OMEGA = 1.0  # beyond it the long-range interaction is too sharp for the nodes
 _SPIN_NAMES = {None: "both", UP: "up", DOWN: "down"}
 _SPIN_SHARES = {None: (0.5, 0.5), UP: (1.0, 0.0), DOWN: (0.0, 1.0)}
@@ -33,7 +40,12 @@ class _SolvedShell(NamedTuple):
 
 
 def solve_atom(
-    species: str, xc: str | None = None, *, polarised: bool = True, configuration: str | None = None
+    species: str,
+    xc: str | None = None,
+    *,
+    polarised: bool = True,
+    configuration: str | None = None,
+    nodes: int | None = None,
 ) -> RadialAtom:
     """Solve an atom or ion on a radial grid: non-relativistic, with a point nucleus, and with no basis set.
 
@@ -50,7 +62,12 @@ def solve_atom(
     configuration : str, optional
         A configuration in place of the ground one, such as "[Ar] 3d7 4s1". The shells of each l must fill from
         below: "1s 2p" is supported, but a state with a hole under another shell of its l, such as "1s 2s", is not.
-        Its term follows Hund's rules.
+        Its term follows Hund's rules. Kohn-Sham also takes fractional occupations, such as "1s2 2s2 2p4.5".
+        Occupations with a decimal point, "2p5.0" too, set the charge, so `species` need only name the element.
+    nodes : int, optional
+        The size of the radial grid, from 20 to 600. The default is 80 for Hartree-Fock and local functionals, 140 for
+        GGAs and 160 for meta-GGAs, and 20 more for an anion or another configuration.
+        `RadialAtom.estimate_error` tells whether more are needed.
 
     Returns
     -------
@@ -61,9 +78,15 @@ def solve_atom(
     ------
     ValueError
         If an argument cannot be read or does not suit the others, or if `xc` has a VV10 term, needs the Laplacian,
-        or is range-separated with omega above 1.
+        or is range-separated with omega above 1 or by a Yukawa interaction.
     RuntimeError
         If the iterations do not converge, or if the highest level is not bound.
+
+    Warns
+    -----
+    UEGWarning
+        If exact exchange meets a partly filled shell that is spread evenly over m or over the spins, or if `nodes`
+        is below the default.
 
     Examples
     --------
@@ -76,7 +99,10 @@ def solve_atom(
     """
     parsed = Species.parse(species)
     checked_xc = None if xc is None else checked_for_atoms(xc)
-    return solve(parsed, checked_xc, polarised, configuration)
+    problem = posed(parsed, checked_xc, polarised, configuration)
+    nodes = checked_nodes(nodes)
+    warn_about([problem], nodes)
+    return solve(problem, nodes)
 
 
 def checked_for_atoms(xc: str) -> CheckedXC:
@@ -90,34 +116,95 @@ def checked_for_atoms(xc: str) -> CheckedXC:
     return checked
 
 
-def solve(
-    species: Species, xc: CheckedXC | None, polarised: bool = True, configuration: str | None = None
-) -> RadialAtom:
-    """`solve_atom` for a species and an xc string that are checked already."""
-    chosen = _chosen_configuration(species, configuration)
-    if xc is None and not polarised and chosen.unpaired:
+def checked_nodes(nodes: int | None) -> int | None:
+    if nodes is None:
+        return None
+    nodes = whole_number("nodes", nodes)
+    if not _FEWEST_NODES <= nodes <= _MOST_NODES:
+        raise ValueError(f"nodes must be from {_FEWEST_NODES} to {_MOST_NODES}; got {nodes}.")
+    return nodes
+
+
+def posed(species: Species, xc: CheckedXC | None, polarised: bool = True, configuration: str | None = None) -> Problem:
+    """The arguments of `solve_atom`, if they suit each other."""
+    chosen = species.configuration if configuration is None else _written_configuration(species, configuration)
+    if xc is None and chosen.is_fractional:
+        raise ValueError(
+            f"The fractional occupations of {configuration!r} need an xc string, since a Hartree-Fock term has whole "
+            "ones. For exact exchange alone, use xc='hf'."
+        )
+    if xc is None and not polarised and chosen.is_polarised:
         raise ValueError(f"polarised=False needs an xc string: the Hartree-Fock term of {species} has its own spin.")
-    term = Term.lowest(species, chosen)
+    return Problem(species.Z, chosen, xc, polarised)
 
-    model: Model
-    if xc is None:
-        model = HartreeFock(_grid_for(species, chosen, "HF"), term)
-        solution = converged(model, species, "Hartree-Fock")
-    else:
-        model = KohnSham(_grid_for(species, chosen, xc.rung), chosen, xc, polarised)
-        solution = converged(model, species, xc.string)
 
+def _written_configuration(species: Species, text: str) -> Configuration:
+    """Occupations with a decimal point set the charge. If the species has one too, they must stay near it."""
+    chosen = Configuration.parse(text)
+    mismatch = f"{species} has {species.electrons} electrons, but {text!r} holds {as_decimal(chosen.electrons)}."
+    if not has_decimals(text):
+        if chosen.electrons != species.electrons:
+            raise ValueError(f"{mismatch} Name that ion, or let an occupation with a decimal point set the charge.")
+    elif species.charge != 0 and abs(chosen.electrons - species.electrons) > 1:
+        raise ValueError(f"{mismatch} Name the element alone, and the occupations set the charge.")
+    elif not 0 < chosen.electrons <= min(species.Z + 1, HEAVIEST):
+        raise ValueError(f"{mismatch} An atom needs some electrons, and none binds more than one extra.")
+    return chosen
+
+
+def warn_about(problems: Sequence[Problem], nodes: int | None) -> None:
+    """One warning for each doubt, however many atoms it concerns. It points at the caller of the public function."""
+    spread = [problem for problem in problems if _has_spread_exact_exchange(problem)]
+    if spread:
+        message = (
+            f"Exact exchange makes the energy of {_listed(spread)} too high, since spherical Kohn-Sham spreads a "
+            "partly filled shell evenly. With B3LYP that takes 1.4 eV off the ionisation energy of oxygen. "
+            "Use a functional without exact exchange, Hartree-Fock (no xc), or unrestricted PySCF."
+        )
+        warnings.warn(message, UEGWarning, stacklevel=3)
+    usual = max(map(_default_nodes, problems))
+    if nodes is not None and nodes < usual:
+        message = f"{nodes} nodes are fewer than the default of {usual}, and too few fail abruptly. Check the result."
+        warnings.warn(message, UEGWarning, stacklevel=3)
+
+
+def _has_spread_exact_exchange(problem: Problem) -> bool:
+    """Whether exact exchange acts on electrons that are shared between values of m, or between the spins."""
+    if problem.xc is None:
+        return False
+    if not problem.xc.exact_exchange.short and not problem.xc.exact_exchange.long:
+        return False
+    if not problem.polarised:
+        return problem.configuration.is_polarised
+    for shell in problem.configuration.shells:
+        one_spin = capacity(shell.ell) // 2
+        if shell.ell != S and shell.electrons % one_spin != 0:
+            return True
+    return False
+
+
+def _listed(problems: Sequence[Problem]) -> str:
+    listed = ", ".join(problem.name for problem in problems[:_MOST_NAMED])
+    if len(problems) > _MOST_NAMED:
+        listed += f" and {len(problems) - _MOST_NAMED} more"
+    return listed
+
+
+@one_blas_thread()
+def solve(problem: Problem, nodes: int | None = None) -> RadialAtom:
+    """`solve_atom` for arguments that are checked already."""
+    model, solution = problem.solved_on(_grid_for(problem, nodes))
     levels = []
     orbitals = []
     for shell, spin, energy, coefficients in _solved_shells(model, solution):
-        occupations = term.occupations(shell) if xc is None else _spread_evenly(shell, spin)
+        occupations = problem.term.occupations(shell) if problem.xc is None else _spread_evenly(shell, spin)
         levels.append(Level(shell.name, _SPIN_NAMES[spin], shell.electrons, energy))
         orbitals.append(Orbital(shell.ell, coefficients, occupations))
     return RadialAtom(
-        species=str(species),
-        xc=None if xc is None else xc.string,
-        configuration=str(chosen),
-        term=str(term),
+        species=problem.name,
+        xc=None if problem.xc is None else problem.xc.string,
+        configuration=str(problem.configuration),
+        term="" if problem.configuration.is_fractional else str(problem.term),
         energy=solution.energy,
         kinetic_energy=solution.kinetic,
         levels=tuple(levels),
@@ -126,41 +213,20 @@ def solve(
     )
 
 
-def converged(model: Model, species: Species, method: str) -> Converged:
-    """The solution, if it converges and is bound. Otherwise it raises a RuntimeError that names the `method`."""
-    is_anion = species.charge < 0
-    start = None
-    if is_anion:
-        # From the usual guess, an anion's last electron may settle in the box. A little more charge holds it at first.
-        tighter = iterate(model, species.Z + 0.2)
-        if tighter is not None:
-            start = tighter.potentials
-
-    solution = iterate(model, species.Z, start)
-    if solution is None:
-        message = f"{species} did not converge in {method}."
-        if is_anion:
-            message += " It is probably not bound."
-        raise RuntimeError(message)
-    highest = max(levels[-1] for levels in solution.levels)
-    if highest > 0:
-        raise RuntimeError(f"{species} is not bound in {method}: its highest level is at +{highest:.2g} hartree.")
-    return solution
+def _grid_for(problem: Problem, nodes: int | None) -> Grid:
+    wall = FAR_WALL if _reaches_far(problem) else WALL
+    return Grid(nodes or _default_nodes(problem), 3 / problem.Z, wall)
 
 
-def _chosen_configuration(species: Species, text: str | None) -> Configuration:
-    """That of the text, or else the ground configuration."""
-    chosen = species.configuration if text is None else Configuration.parse(text)
-    if sum(chosen) != species.electrons:
-        raise ValueError(f"{species} has {species.electrons} electrons, but {text!r} holds {sum(chosen)}.")
-    return chosen
+def _default_nodes(problem: Problem) -> int:
+    if _reaches_far(problem):
+        return _ORDER[problem.rung] + _EXTRA_ORDER
+    return _ORDER[problem.rung]
 
 
-def _grid_for(species: Species, chosen: Configuration, rung: str) -> Grid:
-    scale = 3 / species.Z
-    if species.charge < 0 or chosen != species.configuration:  # an extra or an excited electron reaches far
-        return Grid(_ORDER[rung] + _EXTRA_ORDER, scale, FAR_WALL)
-    return Grid(_ORDER[rung], scale, WALL)
+def _reaches_far(problem: Problem) -> bool:
+    """An extra or an excited electron does."""
+    return problem.charge < 0 or not problem.is_ground_configuration
 
 
 def _solved_shells(model: Model, solution: Converged) -> list[_SolvedShell]:
@@ -168,7 +234,7 @@ def _solved_shells(model: Model, solution: Converged) -> list[_SolvedShell]:
     found = []
     for channel, energies, c in zip(model.channels, solution.levels, solution.orbitals, strict=True):
         for k, electrons in enumerate(channel.electrons.tolist()):
-            shell = Shell(n=channel.ell + 1 + k, ell=channel.ell, electrons=electrons)
+            shell = Shell(n=channel.ell + 1 + k, ell=channel.ell, electrons=rounded(electrons))
             found.append(_SolvedShell(shell, channel.spin, float(energies[k]), c[:, k]))
     return sorted(found, key=lambda solved: (solved.shell.n, solved.shell.ell, solved.spin))
 

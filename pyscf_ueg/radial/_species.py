@@ -1,5 +1,6 @@
 """Atoms and ions from H to Og: their names and ground-state configurations."""
 
+import functools
 import numbers
 import re
 from collections.abc import Iterable
@@ -7,12 +8,13 @@ from typing import NamedTuple
 
 from pyscf.data.elements import ATOMIC_NAMES, CONFIGURATION, ELEMENTS
 
-from ._configuration import Configuration, D, F, S, Shell, capacity
+from .._data_files import data_rows
+from ._configuration import Configuration, D, S, as_decimal, capacity
 
 HEAVIEST = 118
 NOBLE_GASES = (2, 10, 18, 36, 54, 86, 118)
 _ARGON = 18
-_LAST_WITH_VALENCE_F = {4: 76, 5: 108}  # Os for 4f, and Hs for 5f
+_URANIUM = 92
 # Electrons in s, p, d and f shells, where PySCF's table or the rules below miss the ground state. Atoms: Saito,
 # At. Data Nucl. Data Tables 95, 836 (2009). Cations: NIST SRD 141. Anions: Koga et al., IJQC 71, 491 (1999).
 _IRREGULAR = {
@@ -81,20 +83,24 @@ class Species(NamedTuple):
         return str(ELEMENTS[self.Z])
 
     def __str__(self) -> str:
-        if self.charge == 0:
-            return self.symbol
-        sign = "+" if self.charge > 0 else "-"
-        if abs(self.charge) == 1:
-            return f"{self.symbol}{sign}"
-        return f"{self.symbol}{abs(self.charge)}{sign}"
+        return ion_name(self.Z, self.charge)
 
     @property
     def electrons(self) -> int:
         return self.Z - self.charge
 
     @property
+    def has_published_configuration(self) -> bool:
+        """Atoms, anions and singly charged cations up to U+ follow published tables."""
+        return self.charge <= 0 or (self.charge == 1 and self.Z <= _URANIUM)
+
+    @property
     def configuration(self) -> Configuration:
-        """That of the ground state. Up to argon's electrons, an ion is like the atom with as many."""
+        """That of the ground state: the published one, or else the lowest in our Hartree-Fock."""
+        if not self.has_published_configuration:
+            if str(self) in _searched_configurations():
+                return Configuration.parse(_searched_configurations()[str(self)])
+            return Configuration.hydrogenic(self.electrons)
         if str(self) in _IRREGULAR:
             return Configuration(*_IRREGULAR[str(self)])
         if self.charge == 0 or self.electrons <= _ARGON:
@@ -113,21 +119,31 @@ class Species(NamedTuple):
         return Species(self.electrons).configuration
 
     def _cation_configuration(self) -> Configuration:
-        """The atom loses one electron after another from its loosest shell."""
-        configuration = Species(self.Z).configuration
-        for _ in range(self.charge):
-            loosest = max(configuration.shells, key=self._looseness)
-            configuration = configuration.changed(loosest.ell, -1)
-        return configuration
+        """That of a singly charged one: the atom loses an electron of the highest n, and there of the highest l."""
+        neutral = Species(self.Z).configuration
+        return neutral.changed(neutral.shells[-1].ell, -1)
 
-    def _looseness(self, shell: Shell) -> tuple[int, float]:
-        """An electron leaves the shell with the highest n, and there the highest l.
 
-        But from the lanthanides to Os, and in the row below, the outer f shell goes before the s and p above it.
-        """
-        if shell.ell == F and _LAST_WITH_VALENCE_F[shell.n] >= self.Z:
-            return shell.n + 1, 1.5  # between p and d of the next n
-        return shell.n, shell.ell
+def ion_name(Z: int, charge: float) -> str:
+    """Such as "Ne", "F-", "Fe2+" or "O0.5-"."""
+    symbol = str(ELEMENTS[Z])
+    if charge == 0:
+        return symbol
+    sign = "+" if charge > 0 else "-"
+    if abs(charge) == 1:
+        return f"{symbol}{sign}"
+    return f"{symbol}{as_decimal(abs(charge))}{sign}"
+
+
+def nuclear_charge(name: str) -> int:
+    """Z, from a result of `ion_name`."""
+    return _ATOMIC_NUMBERS[name.rstrip("0123456789.+-").lower()]
+
+
+@functools.cache
+def _searched_configurations() -> dict[str, str]:
+    """The cations whose lowest configuration is not the hydrogenic one."""
+    return dict(data_rows(__package__, "ion_configurations.csv"))
 
 
 def _written_charge(found: re.Match[str]) -> int:

@@ -1,5 +1,6 @@
 """The LS term of a configuration: its name, its energy coefficients and the m of its electrons."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,7 @@ class Term:
         return len(not_spherical) == 1 and not_spherical[0].ell in (P, D)
 
 
+@functools.cache
 def _determinant_coefficients(a: Shell, b: Shell, k: int) -> tuple[float, float]:
     """The state with M_S = S and M_L = L is one determinant. Its self-interaction cancels between f and g."""
     n_a = a.occupations(real=False)

@@ -1,7 +1,7 @@
 """Atoms, molecules and reactions: the public face of the five folders in it. It needs PySCF."""
 
 from .._old_paths import keep_old_paths
-from ..radial import Level, RadialAtom, solve_atom
+from ..radial import EnergyParts, Level, RadialAtom, solve_atom
 from ._statistics import Errors
 from .atoms import (
     AtomResult,
@@ -22,6 +22,7 @@ __all__ = [
     "Assessment",
     "AtomResult",
     "AtomResults",
+    "EnergyParts",
     "Errors",
     "ExactEnergy",
     "GridDensity",

@@ -60,6 +60,8 @@ def test_jobs_in_a_fresh_process():
         ("--radial He", "He_radial.png"),
         ("H-Li --plot c.png --per-electron", "c.png"),
         ("Li --xc pbe --radial d.png", "d.png"),
+        ("--potential --functionals pw", "He_potential.png"),
+        ("--potential H --functionals pw --plot e.png", "e.png"),
     ],
 )
 def test_plots(command, tmp_path, line, file):
@@ -118,6 +120,12 @@ def test_gas_and_list(command):
         ("atoms Xe --xc wb97x_v", "VV10"),
         ("molecule WATER --xc gga_x_lb,", "without an energy"),
         ("atoms Kr Xe --radial", "one atom"),
+        ("atoms Kr Xe --potential", "one atom"),
+        ("atoms He --potential --functionals r2scan", "no local potential"),
+        ("atoms He --potential --radial --plot a.png", "Two figures"),
+        ("atoms He --nodes 5", "nodes must be"),
+        ("atoms H --xc camy_b3lyp", "Yukawa"),
+        ("molecule WATER --xc lcy_pbe", "Yukawa"),
         ("molecule missing.xyz", "missing.xyz"),
         ("molecule WATER --spin 1", "cannot have spin 1"),
         ("molecule WATER --charge 10", "no electrons"),

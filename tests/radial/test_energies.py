@@ -5,8 +5,10 @@ import os
 
 import pytest
 from pyscf import dft, gto, scf
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from pyscf_ueg.radial import _iteration, _solve
+from pyscf_ueg import UEGWarning
+from pyscf_ueg.radial import _iteration
 from pyscf_ueg.radial._species import Species
 from pyscf_ueg.systems import solve_atom
 
@@ -47,10 +49,10 @@ def test_every_configuration_of_nist():
 
 
 @pytest.mark.parametrize("xc", ["pbe", "b3lyp", "b88,ueg_mb"])
-def test_a_finer_grid_changes_nothing(monkeypatch, xc):
-    energy = solve_atom("Rn", xc).energy
-    monkeypatch.setitem(_solve._ORDER, "GGA", 190)
-    assert solve_atom("Rn", xc).energy == pytest.approx(energy, abs=1e-7)  # as documented
+def test_a_finer_grid_changes_nothing(xc):
+    usual, finer = solve_atom("Rn", xc), solve_atom("Rn", xc, nodes=190)
+    assert (usual.nodes, finer.nodes) == (140, 190)
+    assert finer.energy == pytest.approx(usual.energy, abs=1e-7)  # as documented
 
 
 @pytest.mark.parametrize(
@@ -103,7 +105,14 @@ def test_another_configuration():
         ("Li", {"configuration": "1s2"}, "has 3 electrons"),
         ("He", {"configuration": "1s1 2s1"}, "fill from below"),
         ("Li", {"configuration": "1s3"}, "fill from below"),
-        ("He", {"configuration": "1s1.5 2p0.5"}, "Cannot read"),
+        ("He", {"configuration": "1s1.5 2p0.5"}, "need an xc string"),
+        ("He", {"xc": "pbe", "configuration": "1s1.5.5"}, "Cannot read"),
+        ("He", {"xc": "pbe", "configuration": "1s2.5"}, "fill from below"),
+        ("He", {"xc": "pbe", "configuration": "1s0.0"}, "needs some electrons"),
+        ("He", {"xc": "pbe", "configuration": "1s2 2s1.5"}, "more than one extra"),
+        ("Be2+", {"xc": "pbe", "configuration": "1s2 2s1.5"}, "Name the element alone"),
+        ("H", {"xc": "camy_b3lyp"}, "Yukawa"),
+        *(("He", {"nodes": nodes}, "nodes must be") for nodes in (0, 19, 601, 90.5, "90", True)),
     ],
 )
 def test_what_cannot_be_solved_says_why(species, options, message):
@@ -113,5 +122,82 @@ def test_what_cannot_be_solved_says_why(species, options, message):
 
 def test_a_failure_to_converge(monkeypatch):
     monkeypatch.setattr(_iteration, "_CYCLES", 3)
-    with pytest.raises(RuntimeError, match="Ne did not converge in Hartree-Fock"):
+    monkeypatch.setattr(_iteration, "_CAREFUL_CYCLES", 3)
+    with pytest.raises(RuntimeError, match=r"Ne did not converge in Hartree-Fock.*nodes=120.*another configuration"):
         solve_atom("Ne")
+    with pytest.raises(RuntimeError, match="density of another"):
+        solve_atom("Ne", "lda,vwn")
+    with pytest.raises(RuntimeError, match="probably not bound"):
+        solve_atom("F-")
+
+
+@pytest.mark.parametrize(
+    ("species", "xc"),
+    [
+        ("Li", "wb97x"),
+        ("Li", "am05,am05"),
+        ("Li", "hcth407"),
+        ("K", "b97_1"),
+        ("Na", "b97-d"),
+        ("Cr", "b97-d"),
+        ("Li", "mn15"),
+    ],
+)
+def test_a_second_attempt_converges_unstable_tails(monkeypatch, species, xc):
+    monkeypatch.setattr(_iteration, "_CYCLES", 0)  # the first attempt fails anyway, but slowly
+    solved = solve_atom(species, xc)
+    if xc == "wb97x":
+        assert solved.energy == pytest.approx(-7.482421, abs=1e-6)  # a separate program's
+    assert solved.kinetic_energy == pytest.approx(-solved.energy, rel=0.015)  # correlation spoils the virial theorem
+
+
+def test_the_second_attempt_finds_the_same_energy(monkeypatch):
+    usual = solve_atom("Li", "pbe").energy
+    monkeypatch.setattr(_iteration, "_CYCLES", 0)
+    assert solve_atom("Li", "pbe").energy == pytest.approx(usual, abs=1e-8)  # as documented
+
+
+def test_an_f_electron_between_two_wells():
+    solved = solve_atom("Ba+", configuration="[Xe] 4f1")
+    assert solved.kinetic_energy == pytest.approx(-solved.energy, abs=1e-5)  # the virial theorem
+    assert -0.2 < solved.energy - solve_atom("Ba2+").energy < -(2**2) / (2 * 4**2)  # below a hydrogenic 4f level
+
+
+def test_the_estimate_of_the_error():
+    with pytest.warns(UEGWarning, match="24 nodes are fewer than the default of 80"):
+        coarse = solve_atom("Ar", nodes=24)
+    error = abs(coarse.energy + 526.817512803)  # Saito
+    assert error > 1e-6
+    assert coarse.estimate_error() == pytest.approx(error, abs=1e-8)  # 48 nodes are at the limit
+    assert solve_atom("C", "lda,vwn", polarised=False).estimate_error() < 1e-8  # it solves the same problem again
+
+
+@pytest.mark.parametrize(
+    ("species", "xc", "options", "warns"),
+    [
+        ("O", "b3lyp", {}, True),
+        ("B", "lr_hf(0.3)+lda", {}, True),
+        ("H", "hf", {"polarised": False}, True),
+        ("N", "hf", {}, False),
+        ("H", "hf", {"configuration": "1s0.5"}, False),
+        ("O", "lda", {}, False),
+        ("O", None, {}, False),
+    ],
+)
+def test_exact_exchange_of_a_spread_shell_warns(recwarn, species, xc, options, warns):
+    solve_atom(species, xc, **options)
+    said = [warning for warning in recwarn if f"energy of {species} too high" in str(warning.message)]
+    assert [warning.filename for warning in said] == [__file__] * warns
+
+
+def test_blas_has_one_thread_and_gets_the_others_back(monkeypatch):
+    def threads():
+        return max(library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas")
+
+    seen = []
+    guess = _iteration._guess
+    monkeypatch.setattr(_iteration, "_guess", lambda *args: seen.append(threads()) or guess(*args))
+    with threadpool_limits(2, user_api="blas"):
+        before = threads()
+        solve_atom("He").estimate_error()
+        assert (seen, threads()) == ([1, 1, 1], before)

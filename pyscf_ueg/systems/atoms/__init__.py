@@ -1,14 +1,15 @@
 """Compares the correlation energies of atoms with exact ones."""
 
-from ._comparison import Comparison
+from ._comparison import META_GGA_NOTE, Comparison
 from ._gaussian import atom
 from ._profile import RadialProfile, radial_profile
-from ._reference import ExactEnergy, exact_energy
+from ._reference import ExactEnergy, exact_energy, helium_potential
 from ._result import AtomResult, exact_correlation
 from ._results import AtomResults
 from ._sweep import atom_energies
 
 __all__ = [
+    "META_GGA_NOTE",
     "AtomResult",
     "AtomResults",
     "Comparison",
@@ -18,5 +19,6 @@ __all__ = [
     "atom_energies",
     "exact_correlation",
     "exact_energy",
+    "helium_potential",
     "radial_profile",
 ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..._tables import Row, Table
 from ..._units import Unit
+from ...plugin import CheckedXC
 from ...radial import NOBLE_GASES, Species
 from .._statistics import LABELS, Errors
 from ..densities import Integrand
@@ -15,6 +16,10 @@ _SCREENFUL = 24  # rows; a longer table is cut into periods
 _SHORT_PERIODS = 3  # H to Ar stay together
 _DECIMALS, _DECIMALS_OF_TOTAL = 4, 6  # in hartree
 _SHOWN = ("mean", "mean_abs", "max_abs")  # the fields of Errors
+META_GGA_NOTE = (
+    "A meta-GGA converges slowly with the grid: on the default one, a total may be off by 1e-3 hartree or so. "
+    "More nodes (nodes= or --nodes) show which digits hold."
+)
 
 
 @dataclass(frozen=True)
@@ -24,10 +29,14 @@ class Comparison:
     kinds: dict[str, str]  # "correlation", "exchange" or "user-defined", for the label of each functional
     xc: str | None = None
     spherical: bool = False
+    is_meta_gga: bool = False  # that xc string
 
     @classmethod
-    def of(cls, integrands: dict[str, Integrand], xc: str | None, spherical: bool) -> "Comparison":
-        return cls({label: integrand.kind for label, integrand in integrands.items()}, xc, spherical)
+    def of(cls, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> "Comparison":
+        kinds = {label: integrand.kind for label, integrand in integrands.items()}
+        if xc is None:
+            return cls(kinds, spherical=spherical)
+        return cls(kinds, xc.string, spherical, is_meta_gga=xc.rung == "MGGA")
 
     @property
     def title(self) -> str:
@@ -61,7 +70,8 @@ class Comparison:
         blanks = [""] * (len(leading) - 1)
         footer = [[label, *blanks, *cells] for label, cells in self._footer(finished, unit).items()]
         key_columns = 1 if self.xc else 2
-        return Table(f"{self.title} ({unit.label})", header, [*sections, footer], key_columns, self._note(finished))
+        table = Table(f"{self.title} ({unit.label})", header, [*sections, footer], key_columns, self._note(finished))
+        return table.with_notes(_configuration_notes(finished))
 
     def _errors(self, results: Sequence[AtomResult]) -> dict[str, list[float]]:
         """Functional minus exact. Exchange energies are left out."""
@@ -98,7 +108,19 @@ class Comparison:
         exchange = [label for label, kind in self.kinds.items() if kind == "exchange"]
         if exchange:
             sentences.append(f"Exchange energies ({', '.join(exchange)}) are not compared with the exact correlation.")
+        if self.is_meta_gga:
+            sentences.append(META_GGA_NOTE)
         return " ".join(sentences)
+
+
+def _configuration_notes(results: Sequence[AtomResult]) -> list[str]:
+    """A line for each species whose shells do not fill in the textbook order."""
+    lines = []
+    for result in results:
+        configuration = Species.parse(result.species).configuration
+        if not configuration.follows_madelung:
+            lines.append(f"{result.species} is {configuration}.")
+    return lines
 
 
 def _comparable(results: Sequence[AtomResult]) -> list[tuple[AtomResult, float]]:

@@ -130,7 +130,7 @@ def _all_orbitals(mf: scf.hf.SCF, species: Species, configuration: Configuration
     """Solve the atom on a radial grid, and carry the solution over to the basis of `mf`."""
     wall = FAR_WALL if species.charge < 0 else WALL
     grid = Grid(_ORDER, _SCALE / species.Z, wall)
-    solution = converged(HartreeFock(grid, Term(configuration)), species, "Hartree-Fock")
+    solution = converged(HartreeFock(grid, Term(configuration)), species.Z, species.charge, "Hartree-Fock")
 
     overlap = mf.get_ovlp()
     core = mf.get_hcore()

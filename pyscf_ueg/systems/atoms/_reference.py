@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._data_files import data_rows
 from ...radial import Species
 
@@ -52,6 +54,17 @@ def exact_energy(species: str) -> ExactEnergy | None:
     Returns
     -------
     ExactEnergy or None
-        In hartree. We have H to Ar, eleven heavier closed shells, and the two-electron ions. For others it is None.
+        In hartree. We have H to Ar, eleven heavier closed shells, and the ions with one or two electrons.
+        For others it is None.
     """
-    return _table().get(str(Species.parse(species)))
+    parsed = Species.parse(species)
+    if parsed.electrons == 1:
+        energy = -(parsed.Z**2) / 2
+        return ExactEnergy(total=energy, hartree_fock=energy, uncertainty=0.0)
+    return _table().get(str(parsed))
+
+
+def helium_potential() -> tuple[np.ndarray, np.ndarray]:
+    """Distances in bohr, and the near-exact correlation potential of helium there, in hartree."""
+    r, v_c = np.array(data_rows(__package__, "helium_potential.csv"), dtype=float).T
+    return r, v_c

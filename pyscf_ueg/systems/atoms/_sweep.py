@@ -6,8 +6,7 @@ import functools
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
-from ...plugin import CheckedXC
-from ...radial import Species, checked_for_atoms, expand, solve
+from ...radial import Problem, checked_for_atoms, checked_nodes, expand, posed, solve, warn_about
 from .._jobs import outcomes
 from ..densities import Integrand, Names, density_of, integrate, resolve
 from ._comparison import Comparison
@@ -25,6 +24,7 @@ def atom_energies(
     xc: str | None = None,
     spherical: bool = False,
     electrons: int | None = None,
+    nodes: int | None = None,
 ) -> AtomResults:
     """The correlation energies of atoms and ions, on the densities of the radial solver.
 
@@ -46,6 +46,8 @@ def atom_energies(
         Whether to average the Hartree-Fock density of an open shell over directions.
     electrons : int, optional
         Turns each element into its ion with this many electrons.
+    nodes : int, optional
+        The size of the radial grid, as in `solve_atom`.
 
     Returns
     -------
@@ -60,10 +62,13 @@ def atom_energies(
     He -0.042 -0.042
     Ne -0.351 -0.391
     """
-    chosen = {str(one): one for one in expand(species, electrons)}
+    expanded = expand(species, electrons)
     checked = None if xc is None else checked_for_atoms(xc)
     integrands = resolve(names)
-    compute = functools.partial(_compute, integrands=integrands, xc=checked, spherical=spherical)
+    nodes = checked_nodes(nodes)
+    chosen = {str(one): posed(one, checked) for one in expanded}
+    warn_about(list(chosen.values()), nodes)  # here, since the warnings of a worker would not reach the caller
+    compute = functools.partial(_compute, integrands=integrands, spherical=spherical, nodes=nodes)
 
     results: dict[str, AtomResult] = {}
     for label, outcome in outcomes(compute, chosen, executor):
@@ -73,17 +78,17 @@ def atom_energies(
             results[label] = outcome
         if progress:
             progress(results[label])
-    return results_of(Comparison.of(integrands, xc, spherical), [results[label] for label in chosen])
+    return results_of(Comparison.of(integrands, checked, spherical), [results[label] for label in chosen])
 
 
-def _compute(species: Species, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> AtomResult:
-    if xc is not None:
-        xc.check_same_here()
-    atom = solve(species, xc)
+def _compute(problem: Problem, integrands: dict[str, Integrand], spherical: bool, nodes: int | None) -> AtomResult:
+    if problem.xc is not None:
+        problem.xc.check_same_here()
+    atom = solve(problem, nodes)
     if spherical:
         atom = atom.spherical()
     energies = integrate(density_of(atom), integrands)
     exact = exact_energy(atom.species)
-    if xc is None:
+    if problem.xc is None:
         return AtomResult(atom.species, energies, atom.energy, exact)
     return AtomResult(atom.species, energies, None, exact, total=atom.energy)

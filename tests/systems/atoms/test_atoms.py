@@ -123,6 +123,28 @@ def test_published_energies():
     assert (systems.exact_energy("Xe").uncertainty, systems.exact_energy("Be+")) == (None, None)
 
 
+def test_one_electron_has_no_correlation():
+    for species, total in {"H": -0.5, "He+": -2, "U91+": -4232}.items():
+        exact = systems.exact_energy(species)
+        assert (exact.total, exact.correlation, exact.uncertainty) == (total, 0, 0)
+
+
+def test_ma_and_brueckners_local_term_has_no_clip():
+    for symbol in "He", "Na":  # sodium has most electrons where the term is positive
+        (found,) = systems.atom_energies(symbol, "mb68_local")
+        assert found.energies["mb68_local"] == pytest.approx(REFERENCE[symbol]["gb"], abs=5e-4)  # the file's accuracy
+    pyscf_ueg.register()  # so that the warning comes again
+    pyscf_ueg.unregister()
+    with pytest.warns(pyscf_ueg.UEGWarning, match="fixed density"):
+        systems.solve_atom("He", "slater,ueg_mb68_local")
+
+
+def test_a_sweep_warns_once_for_all_its_atoms():
+    with pytest.warns(pyscf_ueg.UEGWarning) as said:
+        systems.atom_energies("B-Si", "pw", xc="hf")
+    assert ["energy of B, C, O, F, Al and 1 more too high" in str(warning.message) for warning in said] == [True]
+
+
 def test_a_failure_keeps_the_other_atoms():
     seen = []
     with ThreadPoolExecutor(1) as executor:

@@ -1,0 +1,134 @@
+"""The potential of a local or gradient-corrected functional on a spherical density."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pyscf.dft import libxc
+
+from .._errors import UEGWarning, UnknownNameError
+from ..functionals import HEIGHTS, Functional, WeightedSum, is_known, layout
+from ..plugin import check_libxc_term, libxc_numbers, named_functional
+from ._configuration import DOWN, UP
+from ._density import DENSITY, ROWS, SLOPE_Z, Orbital
+from ._grid import Grid
+
+_THINNEST = 1e-12  # below this density, the rounding errors of the orbitals and the functionals' thresholds take over
+# The variables of a GGA, as `layout` numbers them. The two densities are UP and DOWN.
+_UP_UP, _UP_DOWN, _DOWN_DOWN = 2, 3, 4
+
+
+class _SpinDensities(NamedTuple):
+    """Each is (spin, radius)."""
+
+    n: np.ndarray
+    slope: np.ndarray
+    curvature: np.ndarray
+
+
+def with_potential(name: str | Functional) -> Functional | int:
+    """Our functional of this name, or Libxc's number. It raises ValueError if there is no local potential."""
+    source = _source_of(name)
+    if _rung_of(source) == "MGGA":
+        raise ValueError(
+            f"{name} is a meta-GGA. It depends on the orbitals through tau, so it has no local potential. "
+            "Choose a local or gradient-corrected functional."
+        )
+    if not isinstance(source, Functional):
+        if libxc.is_nlc(source):
+            raise ValueError(f"{name} has a non-local (VV10) term, whose potential is not supported.")
+        try:
+            check_libxc_term(source)
+        except ValueError as error:
+            raise ValueError(f"Cannot use {name}: {error}") from error
+    return source
+
+
+def _source_of(name: str | Functional) -> Functional | int:
+    """As in `correlation_energy`. Libxc's other functionals go by their full names."""
+    key = str(name).strip().lower()
+    with_exchange = libxc_numbers("X") | libxc_numbers("XC")
+    if isinstance(name, str) and key in with_exchange and not is_known(key):
+        return with_exchange[key]
+    try:
+        return named_functional(name)
+    except UnknownNameError as error:
+        raise UnknownNameError(
+            f"{error} A potential is that of one functional, not of an xc string. Libxc's exchange goes by its full "
+            "name, such as gga_x_b88. The exact exchange of a hybrid has no local potential."
+        ) from None
+
+
+def _rung_of(source: Functional | int) -> str:
+    if isinstance(source, Functional):
+        return source.family
+    return str(libxc.xc_type(source))
+
+
+def potential(
+    source: Functional | int, grid: Grid, orbitals: Sequence[Orbital], r: np.ndarray, spin: int
+) -> np.ndarray:
+    """de/dn - div(de/d grad n) for this spin, where e is the energy per volume."""
+    densities = _spin_densities(grid, orbitals, r)
+    _warn_where_thin(densities.n[spin], r)
+    if _rung_of(source) == "LDA":
+        return _derivatives(source, densities, order=1)[spin,]
+    e = _derivatives(source, densities, order=2)
+
+    # How fast each variable changes along r.
+    _, slope, curvature = densities
+    rates = {
+        UP: slope[UP],
+        DOWN: slope[DOWN],
+        _UP_UP: 2 * slope[UP] * curvature[UP],
+        _UP_DOWN: slope[UP] * curvature[DOWN] + curvature[UP] * slope[DOWN],
+        _DOWN_DOWN: 2 * slope[DOWN] * curvature[DOWN],
+    }
+
+    def rate_of_derivative(sigma: int) -> np.ndarray:
+        """d/dr of de/dsigma, by the chain rule."""
+        return np.sum([e[min(sigma, x), max(sigma, x)] * rate for x, rate in rates.items()], axis=0)
+
+    # u is de/d(slope of this spin), and the divergence is du/dr + 2 u / r.
+    other = DOWN if spin == UP else UP
+    own = _UP_UP if spin == UP else _DOWN_DOWN
+    u = 2 * e[own,] * slope[spin] + e[_UP_DOWN,] * slope[other]
+    du_dr = 2 * (rate_of_derivative(own) * slope[spin] + e[own,] * curvature[spin])
+    du_dr += rate_of_derivative(_UP_DOWN) * slope[other] + e[_UP_DOWN,] * curvature[other]
+    with np.errstate(divide="ignore", over="ignore"):  # the cusp of the density makes it infinite at the nucleus
+        u_over_r = np.divide(u, r, out=np.zeros(len(r)), where=u != 0)
+    return e[spin,] - du_dr - 2 * u_over_r
+
+
+def _spin_densities(grid: Grid, orbitals: Sequence[Orbital], r: np.ndarray) -> _SpinDensities:
+    """Averaged over directions."""
+    coefficients = np.array([orbital.coefficients for orbital in orbitals]).T
+    R, dR, d2R = ((matrix @ coefficients).T for matrix in grid.derivatives(r))  # (orbital, radius)
+    electrons = np.array([orbital.occupations.sum(axis=1) for orbital in orbitals]).T  # (spin, orbital)
+    weights = electrons / (4 * math.pi)
+    return _SpinDensities(weights @ R**2, weights @ (2 * R * dR), weights @ (2 * dR**2 + 2 * R * d2R))
+
+
+def _derivatives(source: Functional | int, densities: _SpinDensities, order: int) -> dict[layout.Row, np.ndarray]:
+    """Those of the energy per volume, by the variables that each is taken in."""
+    rung = _rung_of(source)
+    rho = np.zeros((2, ROWS, densities.n.shape[1]))
+    rho[:, DENSITY] = densities.n
+    rho[:, SLOPE_Z] = densities.slope
+    if isinstance(source, Functional):
+        rows = WeightedSum([(1.0, source)]).rows(list(rho), rung, order)
+    else:
+        rows = libxc.eval_xc1(source, np.ascontiguousarray(rho[:, : HEIGHTS[rung]]), spin=1, deriv=order)
+    return dict(zip(layout.rows(rung, 1, order), rows, strict=True))
+
+
+def _warn_where_thin(n: np.ndarray, r: np.ndarray) -> None:
+    is_thin = n < _THINNEST
+    if is_thin.any():
+        message = (
+            f"The density of this spin is below {_THINNEST:g} at {is_thin.sum()} of {len(r)} points, the nearest at "
+            f"r = {r[is_thin].min():.3g} bohr. There the potential is set by rounding errors and thresholds."
+        )
+        warnings.warn(message, UEGWarning, stacklevel=4)

@@ -1,0 +1,90 @@
+"""An atom to be solved: its model on a grid, and the attempts to converge it."""
+
+from typing import NamedTuple
+
+from ..plugin import CheckedXC
+from ._configuration import Configuration, rounded
+from ._grid import Grid
+from ._hartree_fock import HartreeFock
+from ._iteration import Converged, Model, iterate
+from ._kohn_sham import KohnSham
+from ._species import Species, ion_name
+from ._term import Term
+from ._threads import one_blas_thread
+
+
+class Problem(NamedTuple):
+    """All that defines a calculation, but for its grid. Without `xc` it is Hartree-Fock."""
+
+    Z: int
+    configuration: Configuration
+    xc: CheckedXC | None
+    polarised: bool
+
+    @property
+    def charge(self) -> float:
+        return rounded(self.Z - self.configuration.electrons)
+
+    @property
+    def name(self) -> str:
+        return ion_name(self.Z, self.charge)
+
+    @property
+    def rung(self) -> str:
+        return "HF" if self.xc is None else self.xc.rung
+
+    @property
+    def is_ground_configuration(self) -> bool:
+        if self.configuration.is_fractional:
+            return False
+        return self.configuration == Species(self.Z, int(self.charge)).configuration
+
+    @property
+    def term(self) -> Term:
+        """The electrons must be whole."""
+        return Term.lowest(Species(self.Z, int(self.charge)), self.configuration)
+
+    def solved_on(self, grid: Grid) -> tuple[Model, Converged]:
+        model: Model
+        if self.xc is None:
+            model = HartreeFock(grid, self.term)
+            method = "Hartree-Fock"
+        else:
+            model = KohnSham(grid, self.configuration, self.xc, self.polarised)
+            method = self.xc.string
+        return model, converged(model, self.Z, self.charge, method)
+
+
+@one_blas_thread()
+def converged(model: Model, Z: int, charge: float, method: str) -> Converged:
+    """The solution, if it converges and is bound. Otherwise it raises a RuntimeError that names the `method`."""
+    name = ion_name(Z, charge)
+    is_anion = charge < 0
+    solution = _attempt(model, Z, is_anion, careful=False)
+    if solution is None:
+        solution = _attempt(model.steadied(), Z, is_anion, careful=True)
+    if solution is None:
+        raise RuntimeError(f"{name} did not converge in {method}, even with damping. {_advice(model, is_anion)}")
+    highest = max(levels[-1] for levels in solution.levels)
+    if highest > 0:
+        raise RuntimeError(f"{name} is not bound in {method}: its highest level is at +{highest:.2g} hartree.")
+    return solution
+
+
+def _attempt(model: Model, Z: int, is_anion: bool, careful: bool) -> Converged | None:
+    start = None
+    if is_anion:
+        # From the usual guess, an anion's last electron may settle in the box. A little more charge holds it at first.
+        tighter = iterate(model, Z + 0.2, careful=careful)
+        if tighter is not None:
+            start = tighter.potentials
+    return iterate(model, Z, start, careful)
+
+
+def _advice(model: Model, is_anion: bool) -> str:
+    if is_anion:
+        return "It is probably not bound. Hartree-Fock, and hybrids with much exact exchange, bind more anions."
+    other_grid = f"Try another grid, such as nodes={model.grid.order + 40} (--nodes in the command)"
+    if isinstance(model, HartreeFock):
+        return f"{other_grid}, or another configuration."
+    return f"{other_grid}, or evaluate the functional on the density of another one."
