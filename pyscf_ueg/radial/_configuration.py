@@ -54,7 +54,7 @@ class Shell(NamedTuple):
     def spins(self) -> tuple[float, float]:
         """The electrons with spin up and down. Up fills first."""
         up = min(self.electrons, 2 * self.ell + 1)
-        return up, rounded(self.electrons - up)
+        return up, self.electrons - up
 
     def occupations(self, real: bool) -> np.ndarray:
         """(spin, m) for m = -l .. l, of the real or of the complex harmonics. The electrons must be whole."""

@@ -49,7 +49,9 @@ class Converged(NamedTuple):
     potentials: np.ndarray  # (channel, node, node)
 
 
-def iterate(model: Model, Z: float, start: np.ndarray | None = None, careful: bool = False) -> Converged | None:
+def iterate(
+    model: Model, Z: float, start: np.ndarray | None = None, careful: bool = False, cycles: int | None = None
+) -> Converged | None:
     """The solution for the nuclear charge Z, or None if the iterations do not converge.
 
     `start` holds the first potentials. These and all other matrices are (channel, node, node).
@@ -65,7 +67,8 @@ def iterate(model: Model, Z: float, start: np.ndarray | None = None, careful: bo
     given = _guess(model, Z) if start is None else start
     past_potentials: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
     past_errors: deque[np.ndarray] = deque(maxlen=_DIIS_DEPTH)
-    cycles = _CAREFUL_CYCLES if careful else _CYCLES
+    if cycles is None:
+        cycles = _CAREFUL_CYCLES if careful else _CYCLES
     for _ in range(cycles):
         levels, orbitals = _occupied_states(core + given, model.channels)
         densities = density_matrices(orbitals, model.channels)

@@ -17,7 +17,7 @@ from ._iteration import Channel, density_matrices
 
 _POINTS_PER_NODE = {"HF": 1, "LDA": 4, "GGA": 4, "MGGA": 5}  # the functional has a finer quadrature of its own
 _FAINT = 1e-7  # a meta-GGA's potential is faded out below this density, where it is unstable
-_VERY_FAINT = 1e-12  # the same for any other functional, but only in a second attempt
+_VERY_FAINT = 1e-12  # fading out below this one changes no energy and no level
 
 
 class _Derivatives(NamedTuple):
@@ -67,6 +67,12 @@ class KohnSham:
         steadied = copy.copy(self)
         steadied._faint = max(self._faint, _VERY_FAINT)
         return steadied
+
+    def sharpened(self) -> "KohnSham":
+        """A meta-GGA with nearly all of its tail. It is stable only near the solution."""
+        sharpened = copy.copy(self)
+        sharpened._faint = _VERY_FAINT
+        return sharpened
 
     def correlation_energy(self, orbitals: Sequence[np.ndarray]) -> float | None:
         """That of the xc string, or None if the string does not separate it from exchange."""

@@ -12,6 +12,8 @@ from ._species import Species, ion_name
 from ._term import Term
 from ._threads import one_blas_thread
 
+_CYCLES_TO_SHARPEN = 25
+
 
 class Problem(NamedTuple):
     """All that defines a calculation, but for its grid. Without `xc` it is Hartree-Fock."""
@@ -44,15 +46,19 @@ class Problem(NamedTuple):
         """The electrons must be whole."""
         return Term.lowest(Species(self.Z, int(self.charge)), self.configuration)
 
+    @one_blas_thread()
     def solved_on(self, grid: Grid) -> tuple[Model, Converged]:
-        model: Model
         if self.xc is None:
-            model = HartreeFock(grid, self.term)
-            method = "Hartree-Fock"
-        else:
-            model = KohnSham(grid, self.configuration, self.xc, self.polarised)
-            method = self.xc.string
-        return model, converged(model, self.Z, self.charge, method)
+            hartree_fock = HartreeFock(grid, self.term)
+            return hartree_fock, converged(hartree_fock, self.Z, self.charge, "Hartree-Fock")
+        model = KohnSham(grid, self.configuration, self.xc, self.polarised)
+        solution = converged(model, self.Z, self.charge, self.xc.string)
+        if self.xc.rung == "MGGA":
+            # Fading out the tail has moved the levels by up to 1e-4. From this close, the tail mostly stays stable.
+            sharper = iterate(model.sharpened(), self.Z, solution.potentials, cycles=_CYCLES_TO_SHARPEN)
+            if sharper is not None:
+                solution = sharper
+        return model, solution
 
 
 @one_blas_thread()

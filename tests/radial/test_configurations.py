@@ -65,6 +65,7 @@ def test_exact_exchange_gives_hydrogen_a_straight_line():
     [
         ("O", "b88,ueg_mb", "1s2 2s2 2p", 4.5, True),
         ("Li", "b3lyp", "1s2 2s", 0.4, True),
+        ("Li", "tpss", "1s2 2s", 0.5, True),
         ("C", "lda,vwn", "1s2 2s2 2p", 1.5, False),
     ],
 )

@@ -186,7 +186,7 @@ def test_the_estimate_of_the_error():
 )
 def test_exact_exchange_of_a_spread_shell_warns(recwarn, species, xc, options, warns):
     solve_atom(species, xc, **options)
-    said = [warning for warning in recwarn if f"energy of {species} too high" in str(warning.message)]
+    said = [warning for warning in recwarn if "too high, since spherical" in str(warning.message)]
     assert [warning.filename for warning in said] == [__file__] * warns
 
 
