@@ -11,6 +11,7 @@ from ._problem import Problem, converged
 from ._solve import FAR_WALL, WALL, checked_for_atoms, checked_nodes, posed, solve, solve_atom, warn_about
 from ._species import HEAVIEST, NOBLE_GASES, Species, expand
 from ._term import Term
+from ._threads import one_blas_thread
 
 __all__ = [
     "FAR_WALL",
@@ -35,6 +36,7 @@ __all__ = [
     "directions",
     "expand",
     "harmonics",
+    "one_blas_thread",
     "posed",
     "pyscf_order",
     "solve",

@@ -1,7 +1,9 @@
 """An atom to be solved: its model on a grid, and the attempts to converge it."""
 
+import warnings
 from typing import NamedTuple
 
+from .._errors import UEGWarning
 from ..plugin import CheckedXC
 from ._configuration import Configuration, rounded
 from ._grid import Grid
@@ -57,7 +59,12 @@ class Problem(NamedTuple):
             # Fading out the tail has moved the levels by up to 1e-4. From this close, the tail mostly stays stable.
             sharper = iterate(model.sharpened(), self.Z, solution.potentials, cycles=_CYCLES_TO_SHARPEN)
             if sharper is not None:
-                solution = sharper
+                return model, sharper
+            message = (
+                f"The density tail of {self.name} is unstable in {self.xc.string}, so the potential stays faded out "
+                "there. The energy may be off by 1e-5 hartree, and a level by 1e-4."
+            )
+            warnings.warn(message, UEGWarning, stacklevel=2)
         return model, solution
 
 

@@ -18,6 +18,7 @@ from ._grid import Grid
 from ._iteration import Converged, Model
 from ._problem import Problem
 from ._species import HEAVIEST, Species
+from ._threads import one_blas_thread
 
 _ORDER = {"HF": 80, "LDA": 80, "GGA": 140, "MGGA": 160}  # too few nodes fail abruptly, and to either side
 WALL = 50.0  # bohr; the orbitals vanish there
@@ -189,6 +190,7 @@ def _listed(problems: Sequence[Problem]) -> str:
     return listed
 
 
+@one_blas_thread()
 def solve(problem: Problem, nodes: int | None = None) -> RadialAtom:
     """`solve_atom` for arguments that are checked already."""
     model, solution = problem.solved_on(_grid_for(problem, nodes))

@@ -41,7 +41,7 @@ def interrupted(*arguments):
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_keeps_the_finished_atoms(jobs):
     header, *rows = interrupted(
-        "atoms", "H-Og", "--xc", "tpss", "--functionals", "pw", "--format", "csv", "--jobs", jobs
+        "atoms", "H-Og", "--xc", "pbe", "--functionals", "pw", "--format", "csv", "--jobs", jobs
     ).splitlines()
     assert header == "species,total,pw"
     assert 0 < len(rows) < 118

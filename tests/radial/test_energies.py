@@ -8,7 +8,7 @@ from pyscf import dft, gto, scf
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from pyscf_ueg import UEGWarning
-from pyscf_ueg.radial import _iteration
+from pyscf_ueg.radial import _grid, _iteration, _problem
 from pyscf_ueg.radial._species import Species
 from pyscf_ueg.systems import solve_atom
 
@@ -157,6 +157,13 @@ def test_the_second_attempt_finds_the_same_energy(monkeypatch):
     assert solve_atom("Li", "pbe").energy == pytest.approx(usual, abs=1e-8)  # as documented
 
 
+def test_a_tail_that_stays_faded_warns(monkeypatch):
+    sharp = solve_atom("He", "tpss").energy
+    monkeypatch.setattr(_problem, "_CYCLES_TO_SHARPEN", 0)
+    with pytest.warns(UEGWarning, match="tail of He is unstable in tpss"):
+        assert 0 < solve_atom("He", "tpss").energy - sharp < 1e-5  # variational, and within the warning's figure
+
+
 def test_an_f_electron_between_two_wells():
     solved = solve_atom("Ba+", configuration="[Xe] 4f1")
     assert solved.kinetic_energy == pytest.approx(-solved.energy, abs=1e-5)  # the virial theorem
@@ -196,8 +203,12 @@ def test_blas_has_one_thread_and_gets_the_others_back(monkeypatch):
 
     seen = []
     guess = _iteration._guess
+    lobatto = _grid._lobatto
     monkeypatch.setattr(_iteration, "_guess", lambda *args: seen.append(threads()) or guess(*args))
     with threadpool_limits(2, user_api="blas"):
         before = threads()
-        solve_atom("He").estimate_error()
-        assert (seen, threads()) == ([1, 1, 1], before)
+        with monkeypatch.context() as patch:  # one threaded product for the grid leaves threads spinning
+            patch.setattr(_grid, "_lobatto", lambda order: seen.append(threads()) or lobatto(order))
+            helium = solve_atom("He")
+        helium.estimate_error()
+        assert (seen, threads()) == ([1] * 4, before)

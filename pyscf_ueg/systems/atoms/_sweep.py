@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
-from ...radial import Problem, checked_for_atoms, checked_nodes, expand, posed, solve, warn_about
+from ...radial import Problem, checked_for_atoms, checked_nodes, expand, one_blas_thread, posed, solve, warn_about
 from .._jobs import outcomes
 from ..densities import Integrand, Names, density_of, integrate, resolve
 from ._comparison import Comparison
@@ -81,6 +81,7 @@ def atom_energies(
     return results_of(Comparison.of(integrands, checked, spherical), [results[label] for label in chosen])
 
 
+@one_blas_thread()
 def _compute(problem: Problem, integrands: dict[str, Integrand], spherical: bool, nodes: int | None) -> AtomResult:
     if problem.xc is not None:
         problem.xc.check_same_here()
