@@ -1,5 +1,6 @@
 """Hartree-Fock and Kohn-Sham atoms on a radial grid. `pyscf_ueg.systems` exports the public part."""
 
+from .._blas import one_blas_thread
 from ._angular import directions, harmonics, pyscf_order
 from ._atom import AtomDensity, Level, RadialAtom
 from ._configuration import LETTERS, Configuration, capacity
@@ -11,7 +12,6 @@ from ._problem import Problem, converged
 from ._solve import FAR_WALL, WALL, checked_for_atoms, checked_nodes, posed, solve, solve_atom, warn_about
 from ._species import HEAVIEST, NOBLE_GASES, Species, expand
 from ._term import Term
-from ._threads import one_blas_thread
 
 __all__ = [
     "FAR_WALL",

@@ -36,7 +36,12 @@ def with_potential(name: str | Functional) -> Functional | int:
             f"{name} is a meta-GGA. It depends on the orbitals through tau, so it has no local potential. "
             "Choose a local or gradient-corrected functional."
         )
-    if not isinstance(source, Functional):
+    if isinstance(source, Functional):
+        alone = WeightedSum([(1.0, source)])
+        alone.arguments(omega=None)  # raises if it needs an omega and has none
+        if alone.exact_exchange.has_share:
+            raise ValueError(f"{name} is a hybrid, and its exact exchange has no local potential.")
+    else:
         if libxc.is_nlc(source):
             raise ValueError(f"{name} has a non-local (VV10) term, whose potential is not supported.")
         try:

@@ -3,6 +3,7 @@
 import warnings
 from typing import NamedTuple
 
+from .._blas import one_blas_thread
 from .._errors import UEGWarning
 from ..plugin import CheckedXC
 from ._configuration import Configuration, rounded
@@ -12,7 +13,6 @@ from ._iteration import Converged, Model, iterate
 from ._kohn_sham import KohnSham
 from ._species import Species, ion_name
 from ._term import Term
-from ._threads import one_blas_thread
 
 _CYCLES_TO_SHARPEN = 25
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arguments import whole_number
+from .._blas import one_blas_thread
 from .._errors import UEGWarning
 from ..plugin import CheckedXC
 from ._atom import Level, RadialAtom
@@ -18,7 +19,6 @@ from ._grid import Grid
 from ._iteration import Converged, Model
 from ._problem import Problem
 from ._species import HEAVIEST, Species
-from ._threads import one_blas_thread
 
 _ORDER = {"HF": 80, "LDA": 80, "GGA": 140, "MGGA": 160}  # too few nodes fail abruptly, and to either side
 WALL = 50.0  # bohr; the orbitals vanish there

@@ -169,6 +169,15 @@ def test_the_radial_solver():
         assert systems.solve_atom("He", ours).energy == pytest.approx(systems.solve_atom("He", theirs).energy, abs=1e-9)
 
 
+def test_an_atom_has_energy_parts_but_no_potential_for_a_hybrid():
+    define("lc", hybrid(short_range, 0, 1, 0.3))
+    define("follows", lambda p: p.omega / 0.3 * functional("vwn5")(p))
+    ours, theirs = (systems.solve_atom("He", xc) for xc in ("ueg_lc,ueg_follows", "lr_hf(.3)+lda_x_erf,vwn"))
+    assert ours.energy_parts() == pytest.approx(theirs.energy_parts(), abs=1e-7)  # parts err in first order
+    with pytest.raises(ValueError, match="exact exchange has no local potential"):
+        ours.potential("lc", 1.0)
+
+
 def test_assess_tells_the_shares_apart_in_its_store(tmp_path):
     def value(xc, store=None):
         result = systems.assess(ROOT / "examples" / "hydrogen" / "reactions.csv", [xc], basis="sto-3g", store=store)
