@@ -7,7 +7,7 @@
         y[p] = y[p] + 2 * x[p]
     add_twice = code.compiled()
 
-Nothing is checked when it runs. The arrays must be contiguous and long enough, and hold doubles or 32-bit integers.
+No index is checked when it runs. The arrays must be long enough, and hold doubles or 32-bit integers.
 """
 
 from __future__ import annotations
@@ -16,12 +16,13 @@ import ctypes
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Any
 
 from ._llvm import NativeCode, host_width
 from ._loops import Statement
 from ._vector import Builder, Vector
+
+_START = ctypes.c_char * 0  # gives the address of an array, faster than its own `ctypes`, and refuses one with gaps
 
 
 class Routine(Builder):
@@ -67,8 +68,8 @@ class Routine(Builder):
         types = [ctypes.c_void_p if argument.startswith("ptr") else ctypes.c_int64 for argument in self._arguments]
         native = NativeCode("\n".join(lines), types)
 
-        def call(*arguments: np.ndarray | int) -> None:
-            native.call(*[x.ctypes.data if isinstance(x, np.ndarray) else x for x in arguments])
+        def call(*arguments: Any) -> None:
+            native.call(*[x if isinstance(x, int) else _START.from_buffer(x) for x in arguments])
 
         return call
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pyscf import dft, gto
 
 from ..._errors import UEGWarning
+from ...integrator import sampled_densities
 from ...radial import AtomDensity, RadialAtom, directions
 from ..files import Wavefunction, read_wavefunction, spin_matrices
 from ._calculation import electron_count, matrix_of, stored_matrix
@@ -107,16 +108,23 @@ class _MatrixDensity:
         options = {"xctype": rung, "hermi": 1, "with_lapl": False}
         return np.array([dft.numint.eval_rho(self.mol, orbitals, dm, **options) for dm in self.matrices])
 
+    def _on_grid(self, rung: str) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        grids = self.grids
+        whole = sampled_densities(self.mol, grids, self.matrices, rung)
+        if whole is not None:
+            yield grids.weights, whole
+            return
+        size = max(_SMALLEST_BLOCK, int(_BLOCK_BYTES / (_BYTES_PER_ORBITAL * self.mol.nao)))
+        for start in range(0, len(grids.weights), size):
+            block = slice(start, start + size)
+            yield grids.weights[block], self._at(grids.coords[block], rung)
+
     def blocks(self, rung: str = "GGA") -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The electron count is checked after the last block."""
-        grids = self.grids
-        if grids.coords is None:
-            grids.build()
-        size = max(_SMALLEST_BLOCK, int(_BLOCK_BYTES / (_BYTES_PER_ORBITAL * self.mol.nao)))
+        if self.grids.coords is None:
+            self.grids.build()
         electrons = 0.0
-        for start in range(0, len(grids.weights), size):
-            weights = grids.weights[start : start + size]
-            rho = self._at(grids.coords[start : start + size], rung)
+        for weights, rho in self._on_grid(rung):
             electrons += rho[:, 0].sum(axis=0) @ weights
             yield weights, rho
         if abs(electrons / self.electrons - 1) > COUNT_TOLERANCE:

@@ -4,12 +4,14 @@ import math
 import threading
 from typing import NamedTuple
 
-from pyscf import df, dft, gto
+from pyscf import df, dft, gto, lib
 
 from ...plugin import CheckedXC
-from ..molecules import converge, kohn_sham
+from ..molecules import available_megabytes, converge, kohn_sham
 from ._method import GRID_LEVEL, TOLERANCE, Method, grid_settings
 from ._remarks import Remark, recorded
+
+_SHARE_FOR_INTEGRALS = 0.5  # of the free memory; building them takes more than they keep
 
 
 class Job(NamedTuple):
@@ -39,8 +41,7 @@ def energies(job: Job) -> Outcome:
 def _computed(job: Job) -> Outcome:
     _check_settings(job)
     mol = gto.loads(job.mol)
-    # The set for exchange too, so that all strings share it.
-    fitting = df.DF(mol, df.make_auxbasis(mol)) if job.method.is_fitted else None
+    fitting = _fitting_of(mol) if job.method.is_fitted else None
     doubts: list[str] = []
     done = converge(_prepared(mol, job.scf, fitting), job.method.checks_stability, on_doubt=doubts.append)
 
@@ -54,6 +55,17 @@ def _computed(job: Job) -> Outcome:
     if not all(map(math.isfinite, totals)):
         raise RuntimeError("The energy is not finite.")
     return Outcome(totals, doubts, [])
+
+
+def _fitting_of(mol: gto.Mole) -> df.DF:
+    """With the set for exchange too, so that all strings share it."""
+    fitting = df.DF(mol, df.make_auxbasis(mol))
+    pairs = mol.nao * (mol.nao + 1) // 2
+    megabytes = 8e-6 * pairs * df.make_auxmol(mol, fitting.auxbasis).nao
+    free_megabytes = min(fitting.max_memory, available_megabytes()) - lib.current_memory()[0]
+    if megabytes < _SHARE_FOR_INTEGRALS * free_megabytes:
+        fitting.build()  # for a pure functional, PySCF would otherwise compute them again in every cycle
+    return fitting
 
 
 def _check_settings(job: Job) -> None:
