@@ -8,7 +8,7 @@ from ..kernel import backend
 from ._layout import HIGHEST_ELL, TILE, Shape
 from ._threads import thread_count
 
-# Grid points times basis functions. Below these, compiling and planning cost more than they save.
+# Grid points times basis functions, for each thread. Below these, compiling and planning cost more than they save.
 SMALLEST_FOR_A_RUN = 1_200_000
 SMALLEST_FOR_ONE_SWEEP = 6_000_000
 MOST_THREADS = 16  # beyond these, the part of a sweep that Python runs alone may eat the gain
@@ -31,7 +31,7 @@ def pays(mol: gto.Mole, grids: dft.Grids, smallest: int) -> bool:
     threads = lib.num_threads()
     if threads > MOST_THREADS or thread_count() < threads:
         return False
-    return len(grids.weights) * mol.nao_nr() >= smallest
+    return len(grids.weights) * mol.nao_nr() >= smallest * threads
 
 
 def vectors_that_fit(mol: gto.Mole, grids: dft.Grids, shape: Shape, spins: int, megabytes: float) -> int:

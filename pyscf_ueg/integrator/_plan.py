@@ -27,6 +27,7 @@ class Plan:
         self.basis = Basis(mol)
         self.tiles = Tiles(coords, weights)
         self._cutoff = cutoff
+        self.workspace()  # compiles, before the threads all try to
 
     def workspace(self) -> Workspace:
         return Workspace(self.basis, self.shape)
@@ -34,7 +35,14 @@ class Plan:
     @cached_property
     def near(self) -> list[Selection]:
         """For each tile, the shells that are needed for the density at each of its points."""
-        return [self.basis.near(points) for points in self.tiles.points]
+        found = {}
+
+        def select(tiles: Iterator[int]) -> None:
+            for tile in tiles:
+                found[tile] = self.basis.near(self.tiles.points[tile])
+
+        share_out(select, self.tiles.count)
+        return [found[tile] for tile in range(self.tiles.count)]
 
     @cached_property
     def significant(self) -> list[Selection]:
@@ -49,7 +57,6 @@ class Plan:
                 if len(values):
                     selections[tile] = self.basis.narrowed(near[tile], self._matters(values, tile))
 
-        self.workspace()  # compiles, before the threads all try to
         share_out(screen, self.tiles.count)
         return selections
 

@@ -1,12 +1,12 @@
 """The work on one tile, in arrays that one thread uses again for each."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ..kernel import aligned
+from ..kernel.vector import pointer
 from ._basis import Basis, Selection
 from ._layout import TILE, Shape
 from ._orbital_code import orbital_routine, scratch_rows
@@ -22,7 +22,7 @@ class DensityMatrix(NamedTuple):
     @classmethod
     def of(cls, matrix: np.ndarray) -> "DensityMatrix":
         """Only the symmetric part of a matrix has a density."""
-        return cls(np.ascontiguousarray(matrix + matrix.T) / 2)
+        return cls(np.ascontiguousarray((matrix + matrix.T) / 2))
 
     def with_orbitals(self) -> "DensityMatrix":
         """Cholesky's factors. The orbitals that PySCF attaches to a matrix may be missing, or out of date."""
@@ -50,43 +50,44 @@ class Workspace:
         self._all_values = aligned(basis.size, shape.components * TILE)
         self._all_paired = aligned(basis.size, shape.paired * TILE)
         self._block = np.empty(basis.size**2)
-        self._scratch = aligned(scratch_rows(basis.most_contractions), TILE)
+        # Python prepares each call on one thread alone, so what stays the same is prepared here.
+        self._tables_at = pointer(basis.numbers), pointer(basis.table)
+        self._scratch_at = pointer(aligned(scratch_rows(basis.most_contractions), TILE))
+        self._values_at = pointer(self._all_values)
+        self._paired_at = pointer(self._all_paired)
+        self._block_at = pointer(self._block)
 
     def load(self, points: np.ndarray, selection: Selection) -> np.ndarray:
         """Evaluate these shells at (3, TILE) points. Returns their values, (function, component * TILE)."""
-        basis = self._basis
-        shells, primitives, starts, rows, self._functions = selection
+        *shells_at, self._functions_at = map(pointer, selection)
+        self._fill_values(*self._tables_at, *shells_at, pointer(points), self._scratch_at, self._values_at)
+        self._functions = selection.functions
         count = len(self._functions)
-        self._values = self._all_values[:count]
         self._paired = self._all_paired[:count]
-        self._values_to_pair = self._values[:, : self._shape.paired * TILE]
+        self._values_to_pair = self._all_values[:count, : self._shape.paired * TILE]
         self._square = self._block[: count * count].reshape(count, count)
-        self._fill_values(
-            basis.numbers, basis.table, shells, primitives, starts, rows, points, self._scratch, self._values
-        )
-        return self._values
+        return self._all_values[:count]
 
     def density(self, of: DensityMatrix, out: np.ndarray) -> None:
         """Fill the contiguous array `out`, of (rows, TILE), by the way with the fewest operations."""
         count = len(self._functions)
-        rank = math.inf if of.orbitals is None else of.orbitals.shape[1]
         needs_tau = self._shape.paired > 1
-        if of.orbitals is None or rank > (count if needs_tau else count / 2):
-            self._copy_block(of.matrix, self._square, self._functions, self._basis.size, count)
+        most_orbitals = count if needs_tau else count / 2
+        if of.orbitals is None or of.orbitals.shape[1] > most_orbitals:
+            self._copy_block(pointer(of.matrix), self._block_at, self._functions_at, self._basis.size, count)
             np.matmul(self._square, self._values_to_pair, out=self._paired)
-            self._fill_density(self._paired, self._values, out, count)
-            return
-        coefficients = of.orbitals.take(self._functions, axis=0)
-        orbitals = coefficients.T @ self._values_to_pair
-        if self._shape.paired == self._shape.components:  # the orbitals are a basis in which the matrix is 1
-            self._fill_density(orbitals, orbitals, out, len(orbitals))
         else:
+            coefficients = of.orbitals.take(self._functions, axis=0)
+            orbitals = np.matmul(coefficients.T, self._values_to_pair)
+            if self._shape.paired == self._shape.components:  # the orbitals are a basis in which the matrix is 1
+                self._fill_density(pointer(orbitals), pointer(orbitals), pointer(out), len(orbitals))
+                return
             np.matmul(coefficients, orbitals, out=self._paired)
-            self._fill_density(self._paired, self._values, out, count)
+        self._fill_density(self._paired_at, self._values_at, pointer(out), count)
 
     def add_potential(self, potential: np.ndarray, half: np.ndarray) -> None:
         """Add to a matrix that still has to be added to its transpose. `potential` is contiguous, (rows, TILE)."""
         count = len(self._functions)
-        self._fill_paired(potential, self._values, self._paired, count)
+        self._fill_paired(pointer(potential), self._values_at, self._paired_at, count)
         np.matmul(self._values_to_pair, self._paired.T, out=self._square)
-        self._add_block(half, self._square, self._functions, self._basis.size, count)
+        self._add_block(pointer(half), self._block_at, self._functions_at, self._basis.size, count)

@@ -2,7 +2,7 @@
 
 from ._elementary import decay
 from ._llvm import LlvmRunner, trial_run
-from ._routine import Array, Integer, Routine
+from ._routine import Array, Integer, Routine, pointer
 from ._vector import Vector
 
-__all__ = ["Array", "Integer", "LlvmRunner", "Routine", "Vector", "decay", "trial_run"]
+__all__ = ["Array", "Integer", "LlvmRunner", "Routine", "Vector", "decay", "pointer", "trial_run"]

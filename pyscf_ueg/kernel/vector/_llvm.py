@@ -65,11 +65,12 @@ def _load(ir: str, cpu: str, features: str) -> tuple[llvm.ExecutionEngine, int]:
 
 
 class NativeCode:
-    """The function `work` of some IR, compiled for the host. Its machine code is freed with this object."""
+    """The function `work` of some IR, compiled for the host. Its machine code is freed with `call`."""
 
     def __init__(self, ir: str, argument_types: Sequence[type]) -> None:
-        self._engine, self.address = _load(ir, *_target())
+        engine, self.address = _load(ir, *_target())
         self.call = ctypes.CFUNCTYPE(None, *argument_types)(self.address)
+        vars(self.call)["engine"] = engine  # which owns the machine code
 
 
 def trial_run() -> None:

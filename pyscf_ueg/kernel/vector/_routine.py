@@ -16,13 +16,19 @@ import ctypes
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
 
 from ._llvm import NativeCode, host_width
 from ._loops import Statement
 from ._vector import Builder, Vector
 
-_START = ctypes.c_char * 0  # gives the address of an array, faster than its own `ctypes`, and refuses one with gaps
+_NO_BYTES = ctypes.c_char * 0
+
+
+def pointer(array: np.ndarray) -> ctypes.Array:
+    """What a compiled routine takes for an array, which must be contiguous. It keeps the array alive."""
+    return _NO_BYTES.from_buffer(array.data)  # several times as fast as array.ctypes
 
 
 class Routine(Builder):
@@ -60,18 +66,13 @@ class Routine(Builder):
         return self.range(0, points, self.width)
 
     def compiled(self) -> Callable[..., None]:
-        """The function, which takes NumPy arrays and integers. A call releases the GIL."""
+        """The function, which takes the `pointer` of each array. A call releases the GIL."""
         lines = sorted(self.declarations)
         lines.append(f"define void @work({', '.join(self._arguments)}) nounwind {{\nentry:")
         lines += [statement.text for statement in self.statements]
         lines.append("ret void\n}")
         types = [ctypes.c_void_p if argument.startswith("ptr") else ctypes.c_int64 for argument in self._arguments]
-        native = NativeCode("\n".join(lines), types)
-
-        def call(*arguments: Any) -> None:
-            native.call(*[x if isinstance(x, int) else _START.from_buffer(x) for x in arguments])
-
-        return call
+        return NativeCode("\n".join(lines), types).call
 
     def emit(self, instruction: str, element: str = "double", preamble: str = "") -> Vector:
         """No register is reused: memory may have changed, or its loop may have ended."""
