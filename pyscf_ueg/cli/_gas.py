@@ -11,7 +11,7 @@ import numpy as np
 from .. import gas
 from .._errors import unknown_name
 from .._units import Unit, energy_units
-from ..functionals import Functional, definitions
+from ..functionals import Functional, definitions, recipe_of
 from ._output import write_csv, write_json, write_table
 
 _DECIMALS = 7  # in hartree
@@ -63,6 +63,8 @@ def _model(name: str) -> str | Functional:
     defined = definitions()
     key = gas.canonical(name)
     if key in defined:
+        if recipe_of(defined[key]).hybrid:
+            raise ValueError(f"{name} is a hybrid, and its exact exchange is no correlation energy of the gas.")
         return defined[key]
     if key not in gas.models():  # the library's own error would advise Python
         raise unknown_name("model", name, [*gas.models(), *defined])

@@ -110,27 +110,38 @@ def from_formula(name: str, formula: Formula, parameters: dict[str, Any]) -> Fun
 
 def _from_hybrid(name: str, hybrid: Hybrid, parameters: dict[str, Any]) -> Functional:
     """Trace the semilocal part, and add the parameters of the exact exchange to its own."""
-    shares = {key: parameters.get(key, value) for key, value in hybrid.parameters.items()}
-    defaults = default_parameters(_checked_formula(hybrid.formula))
-    for key in parameters:
-        if key not in defaults and key not in shares:
-            raise unknown_name(f"parameter of {name}", key, [*defaults, *shares])
-    own_omega = defaults.get("omega", inspect.Parameter.empty)
-    if "omega" in shares and own_omega not in (inspect.Parameter.empty, hybrid.parameters["omega"]):
+    arguments = default_parameters(_checked_formula(hybrid.formula))
+    _check_shared_names(hybrid, arguments)
+    values = {**hybrid.parameters, **parameters}
+    for key in values:
+        if key not in arguments and key not in hybrid.parameters:
+            raise unknown_name(f"parameter of {name}", key, [*arguments, *hybrid.parameters])
+    semilocal = from_formula(name, hybrid.formula, {key: values[key] for key in arguments if key in values})
+    defaults = {**semilocal.parameters, **hybrid.parameters}
+    recipe = user_recipe(name, semilocal._tape, defaults, hybrid=tuple(hybrid.parameters))
+    return Functional(name, recipe, tuple(defaults.items())).with_parameters(**values)
+
+
+def _check_shared_names(hybrid: Hybrid, arguments: dict[str, Any]) -> None:
+    """An argument of the formula that has the name of a share or of omega must not contradict the exact exchange."""
+    if "long_range" in arguments and "long_range" not in hybrid.parameters:
         raise ValueError(
-            f"The hybrid has omega = {hybrid.parameters['omega']}, but its formula has a parameter omega = "
-            f"{own_omega}. Write p.omega in the formula, or rename that parameter."
+            "The formula has a parameter long_range, but the hybrid has none. "
+            "Give hybrid both long_range and omega, or rename that parameter."
         )
-    of_formula = {key: value for key, value in (parameters | shares).items() if key in defaults}
-    semilocal = from_formula(name, hybrid.formula, of_formula)
-    values = {**semilocal.parameters, **hybrid.parameters}
-    recipe = user_recipe(name, semilocal._tape, values, hybrid=tuple(shares))
-    return Functional(name, recipe, tuple(values.items())).with_parameters(**shares)
+    if "omega" in arguments and "omega" in hybrid.parameters:
+        omega = hybrid.parameters["omega"]
+        if arguments["omega"] not in (omega, inspect.Parameter.empty):
+            raise ValueError(
+                f"The hybrid has omega = {omega}, but its formula has a parameter omega = {arguments['omega']}. "
+                "Write p.omega in the formula, or rename that parameter."
+            )
 
 
 def user_recipe(name: str, tape: Tape, defaults: dict[str, Value], hybrid: tuple[str, ...] = ()) -> Recipe:
     positive = ("omega",) if "omega" in hybrid else ()
-    return Recipe(name, tape, "User-defined", defaults=defaults, positive=positive, kind=None, hybrid=hybrid)
+    description = "User-defined hybrid" if hybrid else "User-defined"
+    return Recipe(name, tape, description, defaults=defaults, positive=positive, kind=None, hybrid=hybrid)
 
 
 def _checked_formula(formula: Formula) -> Formula:
@@ -186,6 +197,11 @@ def _trace_users_formula(formula: Formula, parameters: dict[str, Value]) -> Tape
             ) from error
         if is_traced(error.obj):
             raise FormulaError(f"A formula's values have no .{error.name}. Use NumPy functions on them.") from error
+        raise
+    except TypeError as error:
+        if isinstance(error.__cause__, AttributeError) and is_traced(error.__cause__.obj):
+            function = f"np.{error.__cause__.name}"
+            raise FormulaError(f"Apply {function} to each item of a sequence: [{function}(x) for x in c].") from error
         raise
 
 

@@ -308,8 +308,9 @@ class Functional:
         if self._needs_omega:
             if omega is None and not self._exact_exchange.omega:
                 raise ValueError(
-                    f"{self.name} uses p.omega, but there is none. Give omega= to evaluate, or put it into the xc "
-                    "string, as in 'lr_hf(0.3)', or set mf.omega, or define the formula with hybrid(..., omega=0.3)."
+                    f"{self.name} uses p.omega, but there is none. In an SCF run, put it into the xc string, as in "
+                    "'lr_hf(0.3)', or set mf.omega. evaluate takes omega=. For any other use, define the formula "
+                    "with hybrid(formula, 0, omega=0.3)."
                 )
             values[OMEGA] = self._exact_exchange.omega if omega is None else checked_omega(omega)
         return [values[name] for name in parameters_of(tape)]

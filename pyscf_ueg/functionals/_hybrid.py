@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .._errors import UEGWarning
 from ..formula import Formula
 from ._compose import as_formula
 from ._functional import Functional
 from ._parameters import checked_number, checked_omega
+
+_LIKELY_PERCENT = 2  # published shares lie between about -0.2 and 1
 
 
 @dataclass(frozen=True)
@@ -59,9 +63,9 @@ def hybrid(
     >>> pyscf_ueg.define("pbe0", pyscf_ueg.hybrid(pbe0, exact=0.25))
     <Functional pbe0 exact=0.25>
     """
-    parameters = {"exact": checked_number("The share exact", exact)}
+    parameters = {"exact": _checked_share("exact", exact)}
     if long_range is not None:
-        parameters["long_range"] = checked_number("The share long_range", long_range)
+        parameters["long_range"] = _checked_share("long_range", long_range)
     omega = checked_omega(omega)
     if omega > 0:
         parameters["omega"] = omega
@@ -70,3 +74,10 @@ def hybrid(
             raise ValueError("A share long_range that differs from exact needs omega > 0, in 1/bohr.")
         del parameters["long_range"]  # without range separation it has no meaning of its own
     return Hybrid(as_formula(formula), parameters)
+
+
+def _checked_share(name: str, value: float) -> float:
+    share = checked_number(f"The share {name}", value)
+    if abs(share) > _LIKELY_PERCENT:
+        warnings.warn(f"The share {name} is {share:g}. It is a fraction, so 25 % is 0.25.", UEGWarning, stacklevel=3)
+    return share

@@ -32,7 +32,7 @@ Layout = Literal["pyscf", "libxc"]
 
 IN_PARAMETERS: Final = None  # in place of an order, asks for the derivatives in the parameters
 _CACHED_KERNELS = 128
-_LONGEST_COMPILED = 5000  # nodes of a tape; LLVM's time and stack grow faster than the length of a formula
+_LONGEST_COMPILED = 10_000  # nodes of a tape; LLVM's time and stack grow faster than the length of a formula
 _SPIN_SIGMAS = ("sigma_up", "sigma_mixed", "sigma_down")
 
 

@@ -8,8 +8,8 @@ import functools
 import numpy as np
 
 from ..formula import VARIABLES, Point
-from ..kernel import SymbolicGraph, Tape, Traced, Value, frozen, inputs, moved
-from ._edges import is_occupied
+from ..kernel import SymbolicGraph, Tape, Traced, Value, inputs, moved
+from ._edges import SIGMA_FLOOR, is_occupied
 from ._tapes import family_of
 
 _BELOW_ONE = 1 - 2.0**-49  # the largest tau_w / tau. The margin covers the rounding of alpha and z.
@@ -24,17 +24,20 @@ def with_strict_edges(tape: Tape) -> Tape:
     given = dict(zip(names, inputs(graph, names), strict=True))
     values: dict[str, Value] = dict(given)
 
-    if family_of([tape]) == "MGGA":
+    is_meta = family_of([tape]) == "MGGA"
+    if is_meta:
         for spin in "", "_up", "_down":
             n, sigma, tau = given[f"n{spin}"], given[f"sigma{spin}"], given[f"tau{spin}"]
             values[f"sigma{spin}"], values[f"tau{spin}"] = _above_one_orbital(n, sigma, tau)
 
     for spin, twice_share in ("_up", 1 + given["zeta"]), ("_down", 1 - given["zeta"]):
-        # An empty channel's own sigma and tau are constants: slopes in them would be as huge as its density is small.
+        # An empty channel's own sigma and tau follow its density, so that its reduced variables are constants.
+        # Slopes in those would be as huge as the density is small. It has no gradient, or in a meta-GGA one orbital.
         n = given[f"n{spin}"]
         tau = _uniform_tau(n)
-        for name, constant in (f"tau{spin}", tau), (f"sigma{spin}", _highest_sigma(n, tau)):
-            values[name] = np.where(is_occupied(twice_share), values[name], frozen(constant))
+        sigma = _highest_sigma(n, tau) if is_meta else SIGMA_FLOOR * n ** (8 / 3)
+        for name, if_empty in (f"tau{spin}", tau), (f"sigma{spin}", sigma):
+            values[name] = np.where(is_occupied(twice_share), values[name], if_empty)
 
     replacements = {node: values[name].index for name, node in tape.inputs.items()}
     replacements |= dict.fromkeys(_sums_of_both_taus(tape), values["tau"].index)

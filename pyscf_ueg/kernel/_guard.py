@@ -3,7 +3,7 @@
 Two things break them. In 1 / (1 + exp(x)) or x^20 / (1 + x^20), the powers that derivatives need overflow or
 underflow long before the value does; so such values are carried as m exp(e), with all the slope in a moderate m.
 In sqrt(max(x, 0)), an infinite slope meets a zero one; so a singular function of a flat zero is flat too.
-A value is flat at a point if it is constant around that point.
+A value is flat at a point if it is constant around that point, and absent if a step or a branch has made it zero.
 
 In a formula with a comparison, sums are kept from fusing with products: where a * b <= 1 holds after rounding,
 the fused 1 - a * b could be negative.
@@ -77,15 +77,29 @@ def _exp(x: Value) -> _Scaled:
     return _Scaled(m, e)
 
 
-def _add(a: _Scaled, b: _Scaled) -> _Scaled:
-    """The sum, on the scale of the larger term."""
+def _add(a: _Scaled, b: _Scaled, a_is_absent: Value = False, b_is_absent: Value = False) -> _Scaled:
+    """The sum, on the scale of the larger term. The scale of an absent term means nothing."""
     if a.e.index == b.e.index:
         return _Scaled(a.m + b.m, a.e)
-    a_is_larger = ((a.e > b.e) & (a.m != 0)) | (b.m == 0)
+    a_is_larger = ((a.e > b.e) & np.logical_not(a_is_absent)) | b_is_absent
     large = _where(a_is_larger, a, b)
     small = _where(a_is_larger, b, a)
-    rescaled_small = _Scaled(small.m, small.e - large.e)
+    rescaled_small = _Scaled(small.m, np.minimum(small.e - large.e, 0))  # only that of an absent term is positive
     return _Scaled(large.m + rescaled_small.value, large.e)
+
+
+def _multiply(a: _Scaled, b: _Scaled, a_is_absent: Value, b_is_absent: Value) -> _Scaled:
+    """The product. A step that is zero switches off a factor that would overflow."""
+    is_switched_off = (a_is_absent & (b.e > 0)) | (b_is_absent & (a.e > 0))
+    zero = _Scaled.plain(lift(a.m.graph, 0))
+    return _where(is_switched_off, zero, _Scaled(a.m * b.m, a.e + b.e))
+
+
+def _balanced(x: _Scaled) -> _Scaled:
+    """The same value with m near 1. In s^9 = sigma^4.5 / n^12 only one factor is scaled, and the other is tiny."""
+    size = frozen(abs(x.m))
+    can_move = (x.e != 0) & (size > 1 / _HUGE) & (size < _HUGE)
+    return _where(can_move, _Scaled(x.m / size, x.e + np.log(size)), x)
 
 
 def _log(x: _Scaled) -> Value:
@@ -130,7 +144,7 @@ def _arctan(x: _Scaled, direct: _Scaled) -> _Scaled:
     return _where(abs(x.value) > 1, _Scaled.plain(reflected), direct)
 
 
-def _apply(op: str, args: Sequence[_Scaled], exponent: Fraction) -> _Scaled:
+def _apply(op: str, args: Sequence[_Scaled], is_absent: Sequence[Value], exponent: Fraction) -> _Scaled:
     """Any operation of a tape, on scaled values. Only a rational power reads `exponent`."""
     if op == "where":
         condition, if_true, if_false = args
@@ -138,11 +152,11 @@ def _apply(op: str, args: Sequence[_Scaled], exponent: Fraction) -> _Scaled:
     x = args[0]
     y = args[-1]  # the second operand, for the operations that have one
     if op == "add":
-        return _add(x, y)
+        return _add(x, y, *is_absent)
     if op == "subtract":
-        return _add(x, _Scaled(-y.m, y.e))
+        return _add(x, _Scaled(-y.m, y.e), *is_absent)
     if op == "multiply":
-        return _Scaled(x.m * y.m, x.e + y.e)
+        return _multiply(x, y, *is_absent)
     if op == "rational_power":
         return _rational_power(x, exponent)
     if op == "exp":
@@ -195,11 +209,20 @@ def _saturates(term: _Scaled, term_is_flat: Value, other: _Scaled) -> Value:
     return term_is_flat & (other.m != 0) & (abs(other.value) < _ROUNDING * abs(term.value))
 
 
-def _masks(factor: _Scaled, factor_is_flat: Value, other: _Scaled) -> Value:
-    """The condition that a step has switched off a factor that is huge, and would overflow."""
-    if other.is_plain:
-        return lift(factor.m.graph, False)
-    return factor_is_flat & (factor.m == 0) & (other.e > 0)
+def _is_absent(op: str, args: Sequence[_Scaled], absent: Sequence[Value]) -> Value:
+    """The condition that a step or a branch has made the result zero, given that condition for each operand."""
+    if op == "where":
+        _, absent_if_true, absent_if_false = absent
+        return absent_if_true.record("where", args[0].value, absent_if_true, absent_if_false) != 0
+    if op == "multiply":
+        return absent[0] | absent[1]
+    if op in ("add", "subtract"):
+        return absent[0] & absent[1]
+    return lift(args[0].m.graph, False)
+
+
+def _always_holds(condition: Value) -> bool:
+    return bool(condition.index == condition.graph.one)
 
 
 def _is_singular_at_zero(op: str, exponent: Fraction) -> bool:
@@ -219,48 +242,58 @@ def _is_root_of_even_power(node: Instruction, tape: Tape) -> bool:
     return inner.op == "rational_power" and inner.value % 2 == 0
 
 
-def _guard_operation(
-    node: Instruction, tape: Tape, values: Sequence[_Scaled], flat: Sequence[Value]
-) -> tuple[_Scaled, Value]:
-    """The node's guarded value and the condition that it is flat, given those of the nodes before it."""
+class _Guarded(NamedTuple):
+    """What the guard knows of one node of the tape."""
+
+    value: _Scaled
+    is_flat: Value  # a condition
+    is_absent: Value  # a condition
+    has_high_power: bool = False  # whether it is one, or a product with one
+
+
+def _guard_operation(node: Instruction, tape: Tape, earlier: Sequence[_Guarded]) -> _Guarded:
+    operands = [earlier[i] for i in node.args]
+    args = [operand.value for operand in operands]
+    exponent = node.value
     if _is_root_of_even_power(node, tape):  # (x^2)^(2/3) is |x|^(4/3), whose slope at 0 is 0
         inner = tape.nodes[node.args[0]]
-        args = [values[inner.args[0]].absolute()]
+        args = [earlier[inner.args[0]].value.absolute()]
         exponent = inner.value * node.value
-    else:
-        args = [values[i] for i in node.args]
-        exponent = node.value
-    result = _apply(node.op, args, exponent)
-    args_are_flat = [flat[i] for i in node.args]
-    is_flat = _is_flat(node.op, args, args_are_flat)
-    if node.op == "multiply":
-        x, y = args
-        x_is_flat, y_is_flat = args_are_flat
-        is_masked = _masks(x, x_is_flat, y) | _masks(y, y_is_flat, x)
-        result = _where(is_masked, _Scaled.plain(lift(x.m.graph, 0)), result)
+    flat = [operand.is_flat for operand in operands]
+    is_absent = [operand.is_absent for operand in operands]
+    result = _apply(node.op, args, is_absent, exponent)
+    is_flat = _is_flat(node.op, args, flat)
+
+    has_high_power = node.op == "rational_power" and abs(exponent) > _HIGH_POWER
+    if node.op == "multiply" and any(operand.has_high_power for operand in operands):
+        has_high_power = True
+        has_constant_factor = any(map(_always_holds, flat))
+        if not has_constant_factor:
+            result = _balanced(result)
     if _is_singular_at_zero(node.op, exponent):
         at_flat_zero = is_flat & (args[0].m == 0)
         without_slope = _Scaled(frozen(result.m), result.e)
         result = _where(at_flat_zero, without_slope, result)
-    return result, is_flat
+    if node.op not in CONDITIONS and _always_holds(is_flat):
+        return _Guarded(result, is_flat, result.m == 0, has_high_power)
+    return _Guarded(result, is_flat, _is_absent(node.op, args, is_absent), has_high_power)
 
 
 @functools.lru_cache(maxsize=128)
 def guarded(tape: Tape, variables: Collection[str]) -> Tape:
     """The same formula, safe to differentiate in these inputs."""
     graph = SymbolicGraph()
-    # For each node of the tape: its guarded value, and the condition that it is flat.
-    values: list[_Scaled] = []
-    flat: list[Value] = []
     has_comparison = any(node.op in CONDITIONS for node in tape.nodes)
+    nodes: list[_Guarded] = []
     for node in tape.nodes:
-        if node.args:
-            value, is_flat = _guard_operation(node, tape, values, flat)
-            if has_comparison and node.op in ("add", "subtract"):
-                value = _Scaled(value.m.record(UNFUSED, value.m), value.e)
-        else:  # a constant or an input
+        if not node.args:  # a constant or an input
             value = _Scaled.plain(Traced(graph, graph.node(node.op, (), node.value)))
             is_flat = lift(graph, node.op == "constant" or node.value not in variables)
-        values.append(value)
-        flat.append(is_flat)
-    return Tape.of(graph, [values[i].value for i in tape.outputs])
+            nodes.append(_Guarded(value, is_flat, is_absent=is_flat & (value.m == 0)))
+            continue
+        result = _guard_operation(node, tape, nodes)
+        if has_comparison and node.op in ("add", "subtract"):
+            m, e = result.value
+            result = result._replace(value=_Scaled(m.record(UNFUSED, m), e))
+        nodes.append(result)
+    return Tape.of(graph, [nodes[i].value.value for i in tape.outputs])

@@ -68,6 +68,8 @@ class Traced:
         name = ufunc.__name__
         if method != "__call__" or options:
             _refuse(f"{name} as a reduction or with keyword arguments")
+        if any(isinstance(x, np.ndarray) and x.ndim for x in args):  # as in c * u**np.arange(5), for a sequence c
+            return np.frompyfunc(ufunc, ufunc.nin, 1)(*map(_as_item, args))
         if name in ON_TRUTH_VALUES and all(map(_is_truth_value, args)) and not _are_python_values(*args):
             return ON_TRUTH_VALUES[name](*args)
         if name in COMPOSITE_UFUNCS:
@@ -141,7 +143,8 @@ class Traced:
     def _not_an_array(self, *args: Any, **options: Any) -> NoReturn:
         raise FormulaError(
             "A formula's values cannot be indexed or put into arrays. Use arithmetic and NumPy "
-            "functions on them directly, and np.where(condition, a, b) in place of a mask."
+            "functions on them directly, and np.where(condition, a, b) in place of a mask. "
+            "For a series, write np.polyval or sum(x * u**i for i, x in enumerate(c))."
         )
 
     __array__ = __getitem__ = __setitem__ = __len__ = _not_an_array
@@ -200,6 +203,13 @@ def _supported() -> str:
 
 def _refuse(name: str) -> NoReturn:
     raise FormulaError(f"A formula cannot use {name}. {_supported()}")
+
+
+def _as_item(x: Value) -> Value:
+    """A stand-in inside an array without axes, which NumPy can broadcast. All else stays as it is."""
+    if isinstance(x, Traced):
+        return np.fromiter([x], dtype=object).reshape(())
+    return x
 
 
 def _is_truth_value(x: Value) -> bool:

@@ -118,12 +118,8 @@ def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]
     libxc_terms = [(int(number), float(factor)) for number, factor in parsed_terms]
     for number, _factor in libxc_terms:
         check_libxc_term(number)
-    omega = omega_of_run(xc, None)
-    xc.ours.arguments(omega)  # raises if a term needs omega and there is none
-    definition: list[Any] = [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
-    if xc.ours.needs_omega:
-        definition.append(omega)
-    return definition
+    xc.ours.arguments(omega_of_run(xc, None))  # raises if a term needs omega and there is none
+    return [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
 
 
 def _explanation(error: Exception, string: str) -> str:

@@ -49,14 +49,13 @@ def _resolve(xc_code: str, _revision: int) -> ResolvedXC:
 
 def _with_exact_exchange(remainder: str, exchange: ExactExchange, xc_code: str) -> str:
     """The remainder with our exact exchange in front, in PySCF's own notation."""
-    if exchange.omega:
-        _check_fits_omega(remainder, exchange.omega, xc_code)
-    if not exchange.has_share:
-        return remainder
     omega, short, long = (np.format_float_positional(x, trim="0") for x in exchange)  # PySCF misreads some exponents
-    if exchange.omega:
+    if exchange.omega:  # also without shares, as for Libxc's short-range terms: only then does PySCF accept mf.omega
+        _check_fits_omega(remainder, exchange.omega, xc_code)
         return f"{short}*SR_HF({omega})+{long}*LR_HF({omega})+{remainder}"
-    return f"{short}*HF+{remainder}"
+    if exchange.has_share:
+        return f"{short}*HF+{remainder}"
+    return remainder
 
 
 def _check_fits_omega(remainder: str, omega: float, xc_code: str) -> None:

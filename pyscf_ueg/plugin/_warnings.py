@@ -27,7 +27,7 @@ def omega_of_run(xc: ResolvedXC, requested: float | None) -> float | None:
         return None
     omega = requested
     if omega is None:
-        omega = xc.ours.exact_exchange.omega or libxc.rsh_coeff(xc.remainder)[0] or None
+        omega = libxc.rsh_coeff(xc.remainder)[0] or None
     for message in xc.ours.omega_conflicts(omega):
         warn_once(message)
     return omega

@@ -79,3 +79,9 @@ def test_a_file_that_fails(command, text, message):
 def test_a_file_that_defines_nothing_and_the_help(command):
     assert "has defined no functional" in command("list --define own/beside_it.py")[2]
     assert "run this Python file" in " ".join(command("gas --help")[1].split())
+
+
+def test_a_hybrid_is_listed_as_one_and_is_no_model_of_the_gas(command):
+    assert "User-defined hybrid" in command("list --define own/mine.py --format csv")[1]
+    status, _, messages = command("gas --define own/mine.py --models pbe0")
+    assert (status, "pbe0 is a hybrid" in messages) == (2, True)

@@ -58,6 +58,22 @@ def test_a_sequence_is_of_the_type_of_its_default(default, expected):
     assert zk(define("mine", lambda p, c: formula(p, c), c=default)).tolist() == [expected] * 2
 
 
+@pytest.mark.parametrize(
+    "series",
+    [
+        lambda c, u: np.sum(c * u ** np.arange(3)),
+        lambda c, u: c @ u ** np.arange(3),
+        lambda c, u: np.dot(c * u, u ** np.arange(3)) / u,
+    ],
+)
+def test_an_array_acts_as_one(series):
+    default = np.array([0.8, 0.5, 0.7])
+    mine = define("mine", lambda p, c=default: series(c, p.n))
+    np.testing.assert_allclose(zk(mine), 0.8 + 0.5 * N + 0.7 * N**2, rtol=ROUNDING)
+    with pytest.raises(FormulaError, match=r"Apply np.exp to each item"):
+        define("mine", lambda p, c=default: np.exp(c).sum())
+
+
 def test_composed_formulas_keep_sequences():
     define("mine", polynomial)
     assert zk(define("scaled", spin_scaled("mine"), c=(1, 0, 0))).tolist() == [2, 2]
@@ -106,10 +122,11 @@ def test_a_thousand_terms_run_without_the_compiler(monkeypatch):
     pytest.importorskip("llvmlite")
     monkeypatch.setenv("PYSCF_UEG_BACKEND", "llvm")
     _backend.backend()
-    monkeypatch.delattr("pyscf_ueg.kernel.vector.LlvmRunner")
+    monkeypatch.setattr("pyscf_ueg.kernel.vector.LlvmRunner", None)
     mine = define("mine", lambda p, c=(1.0,) * 1000: sum(x / (k + p.n) for k, x in enumerate(c)))
     terms = 1 / (np.arange(1000) + N[:, None])
     np.testing.assert_allclose(mine.evaluate(N)["vrho"][:, 0], (terms - N[:, None] * terms**2).sum(1), rtol=ROUNDING)
+    monkeypatch.setenv("PYSCF_UEG_BACKEND", "numpy")  # the slopes' shorter tape would be compiled
     np.testing.assert_allclose(mine.parameter_derivatives(N)["c"], terms, rtol=ROUNDING)
 
 

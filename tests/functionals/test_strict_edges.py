@@ -58,6 +58,51 @@ def test_an_empty_channel_of_a_gga_has_no_energy_whatever_its_sigma(backend):
     np.testing.assert_allclose(out["vsigma"], [[1 / 4, 0, 0]], rtol=ROUNDING)
 
 
+def test_a_term_that_does_not_vanish_with_the_empty_channel(backend):
+    def formula(p, variable):
+        return 1 / (1 + 0.006 * sum(getattr(spin, variable) for spin in published.spins(p)))
+
+    gga = define("gga", lambda p: formula(p, "x2"))
+    empty, almost = (gga.evaluate([[0.1, n]], [[0.02, 0, 0]]) for n in (0, 1e-13))
+    for key in "zk", "vrho":
+        np.testing.assert_allclose(empty[key], almost[key], rtol=1e-9)  # they differ in proportion to 1e-13 / 0.1
+    for variable in "x2", "z":
+        meta = define("meta", lambda p: formula(p, variable) + p.tau)  # noqa: B023
+        assert abs(meta.evaluate(**EMPTY_DOWN)["vrho"]).max() < 2  # of the size of the formula, and no slope of 1e11
+
+
+@pytest.mark.parametrize(
+    "formula", [lambda s: s**7 / (1 + s**9), lambda s: 1 / (1 + s**5 + s**6), lambda s: 1 / (1 + 3 * s**12)]
+)
+def test_high_powers_of_s_in_density_tails(backend, formula):
+    """A function of s alone scales exactly, so the point n = 1 gives the others."""
+    n = np.array([1, 1e-5, 1e-9, 1e-14])
+    for s in 0.3, 1, 1e3:
+        sigma = (2 * gas.Point(n).kf * n * s) ** 2
+        out = define("mine", lambda p: formula(p.s)).evaluate(n, sigma, deriv=3)
+        for key, order in ("vsigma", 1), ("v2sigma2", 2), ("v3sigma3", 3):
+            scaled = out[key][:, 0] * sigma**order / n
+            np.testing.assert_allclose(scaled, scaled[0], rtol=1e-10)  # exp(300) carries 300 roundings
+
+
+def test_a_zero_beside_an_exponential_that_underflows(backend):
+    n = np.array([700.0, 715, 740, 750])
+    for formula in lambda p: np.exp(-p.n) + np.maximum(1 - p.n, 0), lambda p: (p.n < 1) * np.exp(p.n) + np.exp(-p.n):
+        out = define("mine", formula).evaluate(n, deriv=2)
+        np.testing.assert_allclose(out["vrho"][:, 0], (1 - n) * np.exp(-n), rtol=ROUNDING, atol=1e-315)  # subnormal
+    # This zero has a slope.
+    assert define("mine", lambda p: np.exp(-p.n) + (p.n - 740)).evaluate([740.0])["vrho"] == 740
+
+
+def test_scans_steps_around_alpha_one(backend):
+    alpha = 1 + np.linspace(-2e-3, 2e-3, 2001)
+    point = {"rho": np.ones(2001), "sigma": np.zeros(2001), "tau": alpha * gas.Point(1.0).tau_unif, "deriv": 2}
+    switches = published.scan_steps, published.scan_switch
+    steps, where = (define("mine", lambda p: f(p.alpha, 0.667, 0.8, 1.24)).evaluate(**point) for f in switches)  # noqa: B023
+    for key in steps:
+        np.testing.assert_allclose(steps[key], where[key], rtol=ROUNDING, atol=1e-300, equal_nan=False)
+
+
 def test_the_sum_of_the_taus_keeps_its_slope_in_an_empty_channel(backend):
     for formula in lambda p: (p.tau_up + p.tau_down) / p.n, lambda p: (p.tau_down + p.tau_up) / p.n:
         np.testing.assert_allclose(define("mine", formula).evaluate(**EMPTY_DOWN)["vtau"], [[1, 1]], rtol=ROUNDING)

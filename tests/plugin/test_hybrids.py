@@ -71,7 +71,7 @@ def test_omega_on_a_point():
         (lambda mine: energy("ueg_mine,vwn"), "uses p.omega"),
         (lambda mine: energy("0.2*hf+ueg_mine,vwn"), "uses p.omega"),
         (lambda mine: CheckedXC("ueg_mine,vwn"), "Cannot use.*uses p.omega"),
-        (lambda mine: systems.correlation_energy(gto.M(atom="He"), "mine", np.ones((1, 1)) * 2), "uses p.omega"),
+        (lambda mine: systems.atom_energies("He", "mine"), "uses p.omega"),
     ],
 )
 def test_it_is_an_error_to_need_omega_and_have_none(use, message):
@@ -117,6 +117,7 @@ def test_no_warning_where_the_omegas_agree_or_the_run_has_none():
     ("ours", "theirs"),
     [
         ("ueg_global", "pbe0"),
+        ("1e-5*ueg_global+pbe", ".0000025*hf+1.0000075*pbe,1.00001*pbe"),
         ("ueg_half", ".5*hf+.5*pbe,pbe"),
         (".5*ueg_global+.5*pbe", ".125*hf+.875*pbe,pbe"),
         ("2*pbe0-ueg_global", "pbe0"),
@@ -145,7 +146,10 @@ def test_the_shares_are_parameters():
 
 def test_a_hybrid_without_shares_lends_its_omega():
     mine = define("mine", hybrid(short_range, 0, omega=0.3))
-    assert not libxc.is_hybrid_xc("ueg_mine")
+    ours, theirs = (energy(f".2*hf+{xc},vwn", omega=0.5) for xc in ("ueg_mine", "lda_x_erf"))
+    assert ours == pytest.approx(theirs, abs=CONVERGED)
+    without_range_separation = libxc.eval_xc1("ueg_mine", np.transpose(RHO), 1, 0, omega=0.0)
+    assert without_range_separation == pytest.approx(libxc.eval_xc1("lda_x", np.transpose(RHO), 1, 0), abs=PRINTED)
     assert libxc.eval_xc1("ueg_mine", np.transpose(RHO), 1, 0).item() == pytest.approx(LDA_X_ERF, abs=PRINTED)
     assert mine.evaluate(RHO)["zk"].item() == pytest.approx(LDA_X_ERF, abs=PRINTED)
     assert mine(gas.Point(0.4, 0.5)) == pytest.approx(LDA_X_ERF, abs=PRINTED)
@@ -160,6 +164,24 @@ def test_slopes_in_a_hybrids_parameters():
     slopes = {name: slope.item() for name, slope in mine.parameter_derivatives([1.0]).items()}
     assert slopes == pytest.approx({"exact": 0.09, "long_range": 0, "omega": 0.3})
     assert mine.parameter_derivatives([1.0], omega=0.7)["omega"] == 0
+    both = define("both", hybrid(lambda p, exact, omega: exact * omega * p.omega, 0.5, 1, 0.3))
+    assert both.parameter_derivatives([1.0])["omega"] == pytest.approx(0.3)
+
+
+def test_a_share_in_percent_warns():
+    with pytest.warns(UEGWarning, match="25 % is 0.25"):
+        hybrid("b88", 25)
+
+
+def test_a_formula_with_omega_that_fails_is_named():
+    define("mine", lambda p: np.log(p.omega - p.n))
+    with pytest.raises(ValueError, match="mine has an energy that is not finite"):
+        libxc.eval_xc1("lr_hf(.3)+ueg_slater,ueg_mine", np.ones(1))
+
+
+@pytest.mark.parametrize("formula", [lambda p: p.omega, lambda p: gas.attenuation(p.n), hybrid(lambda p: p.n, 0.2)])
+def test_what_needs_the_third_format(formula):
+    assert _storage.state_of(define("mine", formula))["format"] == 3
 
 
 def test_the_radial_solver():
@@ -192,7 +214,6 @@ def test_assess_tells_the_shares_apart_in_its_store(tmp_path):
 def test_a_pickled_run_carries_its_hybrid(tmp_path):
     mine = define("mine", hybrid(short_range, 0, 1, 0.3))
     assert pickle.loads(pickle.dumps(mine)) == mine
-    assert _storage.state_of(define("global", hybrid(lambda p: p.n, 0.2)))["format"] == 3
     helium = gto.M(atom="He", basis="6-31g", verbose=0)
     (tmp_path / "run").write_bytes(pickle.dumps(pyscf_ueg.attach(dft.RKS(helium), "ueg_mine,vwn")))
     script = "import pickle; print(pickle.load(open('run', 'rb')).reset().kernel())"  # PySCF needs the reset
@@ -210,6 +231,7 @@ def test_a_pickled_run_carries_its_hybrid(tmp_path):
         (lambda: functional("lc", omega=0), ValueError, "omega of lc must be > 0"),
         (lambda: define("a", hybrid(pbe0, 0.2), omega=0.3), ValueError, "Unknown parameter.*choices: exact"),
         (lambda: define("a", hybrid(with_parameter, 0, 1, 0.4)), ValueError, "formula has a parameter omega = 0.3"),
+        (lambda: define("a", hybrid(lambda p, long_range=1: p.n, 0, omega=0.3)), ValueError, "the hybrid has none"),
         (lambda: hybrid("lc", 0.2), FormulaError, "lose its exact exchange"),
         (lambda: define("a", lambda p: functional("lc")(p)), FormulaError, "lose its exact exchange"),
         (lambda: functional("mb", local="lc"), FormulaError, "lose its exact exchange"),
