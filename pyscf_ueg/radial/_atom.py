@@ -148,8 +148,8 @@ class RadialAtom:
         problem = self._problem()
         changes = []
         for factor in _FINER_GRIDS:
-            _, solution = problem.solved_on(Grid(round(factor * self.nodes), self._grid.scale, self._grid.wall))
-            changes.append(abs(solution.energy - self.energy))
+            finer = problem.solved_on(Grid(round(factor * self.nodes), self._grid.scale, self._grid.wall))
+            changes.append(abs(finer.solution.energy - self.energy))
         return max(changes)
 
     def potential(self, name: str | Functional, r: ArrayLike, spin: str = "up") -> Real:

@@ -1,10 +1,8 @@
 """An atom to be solved: its model on a grid, and the attempts to converge it."""
 
-import warnings
 from typing import NamedTuple
 
 from .._blas import one_blas_thread
-from .._errors import UEGWarning
 from ..plugin import CheckedXC
 from ._configuration import Configuration, rounded
 from ._grid import Grid
@@ -15,6 +13,12 @@ from ._species import Species, ion_name
 from ._term import Term
 
 _CYCLES_TO_SHARPEN = 25
+
+
+class Solved(NamedTuple):
+    model: Model
+    solution: Converged
+    doubts: tuple[str, ...] = ()  # as text, since the warnings of a worker would not reach the user
 
 
 class Problem(NamedTuple):
@@ -49,23 +53,23 @@ class Problem(NamedTuple):
         return Term.lowest(Species(self.Z, int(self.charge)), self.configuration)
 
     @one_blas_thread()
-    def solved_on(self, grid: Grid) -> tuple[Model, Converged]:
+    def solved_on(self, grid: Grid) -> Solved:
         if self.xc is None:
             hartree_fock = HartreeFock(grid, self.term)
-            return hartree_fock, converged(hartree_fock, self.Z, self.charge, "Hartree-Fock")
+            return Solved(hartree_fock, converged(hartree_fock, self.Z, self.charge, "Hartree-Fock"))
         model = KohnSham(grid, self.configuration, self.xc, self.polarised)
         solution = converged(model, self.Z, self.charge, self.xc.string)
         if self.xc.rung == "MGGA":
             # Fading out the tail has moved the levels by up to 1e-4. From this close, the tail mostly stays stable.
             sharper = iterate(model.sharpened(), self.Z, solution.potentials, cycles=_CYCLES_TO_SHARPEN)
             if sharper is not None:
-                return model, sharper
-            message = (
+                return Solved(model, sharper)
+            doubt = (
                 f"The density tail of {self.name} is unstable in {self.xc.string}, so the potential stays faded out "
                 "there. The energy may be off by 1e-5 hartree, and a level by 1e-4."
             )
-            warnings.warn(message, UEGWarning, stacklevel=2)
-        return model, solution
+            return Solved(model, solution, (doubt,))
+        return Solved(model, solution)
 
 
 @one_blas_thread()

@@ -85,8 +85,8 @@ def solve_atom(
     Warns
     -----
     UEGWarning
-        If exact exchange meets a partly filled shell that is spread evenly over m or over the spins, or if `nodes`
-        is below the default.
+        If exact exchange meets a partly filled shell that is spread evenly over m or over the spins, if `nodes`
+        is below the default, or if the density tail of a meta-GGA is unstable.
 
     Examples
     --------
@@ -102,7 +102,10 @@ def solve_atom(
     problem = posed(parsed, checked_xc, polarised, configuration)
     nodes = checked_nodes(nodes)
     warn_about([problem], nodes)
-    return solve(problem, nodes)
+    atom, doubts = solve(problem, nodes)
+    for doubt in doubts:
+        warnings.warn(doubt, UEGWarning, stacklevel=2)
+    return atom
 
 
 def checked_for_atoms(xc: str) -> CheckedXC:
@@ -191,16 +194,16 @@ def _listed(problems: Sequence[Problem]) -> str:
 
 
 @one_blas_thread()
-def solve(problem: Problem, nodes: int | None = None) -> RadialAtom:
-    """`solve_atom` for arguments that are checked already."""
-    model, solution = problem.solved_on(_grid_for(problem, nodes))
+def solve(problem: Problem, nodes: int | None = None) -> tuple[RadialAtom, tuple[str, ...]]:
+    """`solve_atom` for arguments that are checked already. The caller warns of the doubts that come with the atom."""
+    model, solution, doubts = problem.solved_on(_grid_for(problem, nodes))
     levels = []
     orbitals = []
     for shell, spin, energy, coefficients in _solved_shells(model, solution):
         occupations = problem.term.occupations(shell) if problem.xc is None else _spread_evenly(shell, spin)
         levels.append(Level(shell.name, _SPIN_NAMES[spin], shell.electrons, energy))
         orbitals.append(Orbital(shell.ell, coefficients, occupations))
-    return RadialAtom(
+    atom = RadialAtom(
         species=problem.name,
         xc=None if problem.xc is None else problem.xc.string,
         configuration=str(problem.configuration),
@@ -211,6 +214,7 @@ def solve(problem: Problem, nodes: int | None = None) -> RadialAtom:
         _grid=model.grid,
         _orbitals=tuple(orbitals),
     )
+    return atom, doubts
 
 
 def _grid_for(problem: Problem, nodes: int | None) -> Grid:

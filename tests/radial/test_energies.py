@@ -160,8 +160,9 @@ def test_the_second_attempt_finds_the_same_energy(monkeypatch):
 def test_a_tail_that_stays_faded_warns(monkeypatch):
     sharp = solve_atom("He", "tpss").energy
     monkeypatch.setattr(_problem, "_CYCLES_TO_SHARPEN", 0)
-    with pytest.warns(UEGWarning, match="tail of He is unstable in tpss"):
+    with pytest.warns(UEGWarning, match="tail of He is unstable in tpss") as caught:
         assert 0 < solve_atom("He", "tpss").energy - sharp < 1e-5  # variational, and within the warning's figure
+    assert caught[0].filename == __file__
 
 
 def test_an_f_electron_between_two_wells():

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from typing import NamedTuple
 
+from ..._errors import UEGWarning
 from ...radial import Problem, checked_for_atoms, checked_nodes, expand, one_blas_thread, posed, solve, warn_about
 from .._jobs import outcomes
 from ..densities import Integrand, Names, density_of, integrate, resolve
@@ -13,6 +16,11 @@ from ._comparison import Comparison
 from ._reference import exact_energy
 from ._result import AtomResult
 from ._results import AtomResults, results_of
+
+
+class _Computed(NamedTuple):
+    result: AtomResult
+    doubts: tuple[str, ...]
 
 
 def atom_energies(
@@ -75,21 +83,25 @@ def atom_energies(
         if isinstance(outcome, str):
             results[label] = AtomResult(label, {}, None, exact_energy(label), error=outcome)
         else:
-            results[label] = outcome
+            results[label] = outcome.result
+            for doubt in outcome.doubts:
+                warnings.warn(doubt, UEGWarning, stacklevel=2)
         if progress:
             progress(results[label])
     return results_of(Comparison.of(integrands, checked, spherical), [results[label] for label in chosen])
 
 
 @one_blas_thread()
-def _compute(problem: Problem, integrands: dict[str, Integrand], spherical: bool, nodes: int | None) -> AtomResult:
+def _compute(problem: Problem, integrands: dict[str, Integrand], spherical: bool, nodes: int | None) -> _Computed:
     if problem.xc is not None:
         problem.xc.check_same_here()
-    atom = solve(problem, nodes)
+    atom, doubts = solve(problem, nodes)
     if spherical:
         atom = atom.spherical()
     energies = integrate(density_of(atom), integrands)
     exact = exact_energy(atom.species)
     if problem.xc is None:
-        return AtomResult(atom.species, energies, atom.energy, exact)
-    return AtomResult(atom.species, energies, None, exact, total=atom.energy)
+        result = AtomResult(atom.species, energies, atom.energy, exact)
+    else:
+        result = AtomResult(atom.species, energies, None, exact, total=atom.energy)
+    return _Computed(result, doubts)

@@ -1,5 +1,6 @@
+import multiprocessing
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -153,6 +154,16 @@ def test_a_failure_keeps_the_other_atoms():
         ("He", True, False), ("Be-", False, True), ("H", True, False),
     ]  # fmt: skip
     assert len(seen) == 3
+
+
+def test_the_doubts_of_a_worker_reach_the_caller():
+    """With SCAN, hydrogen's tail does not converge."""
+    with (
+        ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as executor,
+        pytest.warns(pyscf_ueg.UEGWarning, match="tail of H is unstable in scan") as caught,
+    ):
+        systems.atom_energies("H", "pw", xc="scan", executor=executor)
+    assert caught[0].filename == __file__
 
 
 def test_a_sweep_on_a_dask_cluster():
