@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from pyscf.dft import libxc
 
-from .._errors import UEGWarning, UnknownNameError
+from .._errors import UEGWarning, UnknownNameError, unknown_name
 from ..functionals import HEIGHTS, Functional, WeightedSum, is_known, layout
-from ..plugin import check_libxc_term, libxc_numbers, named_functional
+from ..functionals import names as our_names
+from ..plugin import CheckedXC, check_libxc_term, libxc_numbers, named_functional
 from ._configuration import DOWN, UP
 from ._density import DENSITY, ROWS, SLOPE_Z, Orbital
 from ._grid import Grid
@@ -40,7 +41,7 @@ def with_potential(name: str | Functional) -> Functional | int:
         alone = WeightedSum([(1.0, source)])
         alone.arguments(omega=None)  # raises if it needs an omega and has none
         if alone.exact_exchange.has_share:
-            raise ValueError(f"{name} is a hybrid, and its exact exchange has no local potential.")
+            raise _refusal_of_hybrid(name)
     else:
         if libxc.is_nlc(source):
             raise ValueError(f"{name} has a non-local (VV10) term, whose potential is not supported.")
@@ -59,11 +60,25 @@ def _source_of(name: str | Functional) -> Functional | int:
         return with_exchange[key]
     try:
         return named_functional(name)
-    except UnknownNameError as error:
-        raise UnknownNameError(
-            f"{error} A potential is that of one functional, not of an xc string. Libxc's exchange goes by its full "
-            "name, such as gga_x_b88. The exact exchange of a hybrid has no local potential."
-        ) from None
+    except UnknownNameError:
+        if _is_hybrid_string(key):
+            raise _refusal_of_hybrid(name) from None
+        advice = (
+            "A potential is that of one functional, not of an xc string; for a sum, add the potentials. Give a name "
+            "from `pyscf-ueg list`, such as mb or b88, or a full name of Libxc, such as gga_c_p86 or gga_x_b88."
+        )
+        raise unknown_name("functional", name, [*our_names(), *libxc_numbers("C"), *with_exchange], advice) from None
+
+
+def _is_hybrid_string(text: str) -> bool:
+    try:
+        return CheckedXC(text).exact_exchange.has_share
+    except ValueError:  # it is no xc string either
+        return False
+
+
+def _refusal_of_hybrid(name: str | Functional) -> ValueError:
+    return ValueError(f"{name} holds exact exchange, which depends on the orbitals, so it has no local potential.")
 
 
 def _rung_of(source: Functional | int) -> str:

@@ -109,7 +109,8 @@ def test_a_thin_density_warns(nitrogen):
     ("arguments", "message"),
     [
         *(((name, 1), "meta-GGA.*no local potential") for name in ("r2scan", "tpss", "mgga_x_scan")),
-        (("b3lyp", 1), "hybrid has no local potential"),
+        *(((name, 1), f"^{name} holds exact exchange.*no local potential") for name in ("b3lyp", "hse06", "hf")),
+        (("gga_x_b8", 1), "^Unknown functional 'gga_x_b8'. Did you mean gga_x_b88"),
         (("b88,ueg_mb", 1), "not of an xc string"),
         (("gga_xc_vv10", 1), "non-local"),
         (("gga_x_lb", 1), "without an energy"),
