@@ -9,12 +9,14 @@ from typing import NamedTuple
 from pyscf.data.elements import ATOMIC_NAMES, CONFIGURATION, ELEMENTS
 
 from .._data_files import data_rows
-from ._configuration import Configuration, D, S, as_decimal, capacity
+from ._configuration import Configuration, D, F, S, Shell, as_decimal, capacity
 
 HEAVIEST = 118
 NOBLE_GASES = (2, 10, 18, 36, 54, 86, 118)
 _ARGON = 18
 _URANIUM = 92
+_LOW_CHARGE = 3  # up to it, relativity decides between the outer s, d and f shells
+_LAST_WITH_VALENCE_F = {4: 76, 5: 108}  # Os for 4f, and Hs for 5f
 # Electrons in s, p, d and f shells, where PySCF's table or the rules below miss the ground state. Atoms: Saito,
 # At. Data Nucl. Data Tables 95, 836 (2009). Cations: NIST SRD 141. Anions: Koga et al., IJQC 71, 491 (1999).
 _IRREGULAR = {
@@ -109,6 +111,12 @@ class Species(NamedTuple):
             return self._anion_configuration()
         return self._cation_configuration()
 
+    def configuration_in_basis(self, has_core_potential: bool) -> Configuration:
+        """A core potential holds relativity, which raises the f shells: La2+ is then 5d1, as observed, and not 4f1."""
+        if has_core_potential and not self.has_published_configuration and self.charge <= _LOW_CHARGE:
+            return self._cation_configuration()
+        return self.configuration
+
     def _anion_configuration(self) -> Configuration:
         """The electron goes into an open s or d shell. Otherwise the anion is like the next atom."""
         neutral = Species(self.Z).configuration
@@ -119,9 +127,21 @@ class Species(NamedTuple):
         return Species(self.electrons).configuration
 
     def _cation_configuration(self) -> Configuration:
-        """That of a singly charged one: the atom loses an electron of the highest n, and there of the highest l."""
-        neutral = Species(self.Z).configuration
-        return neutral.changed(neutral.shells[-1].ell, -1)
+        """The atom loses one electron after another from its loosest shell."""
+        configuration = Species(self.Z).configuration
+        for _ in range(self.charge):
+            loosest = max(configuration.shells, key=self._looseness)
+            configuration = configuration.changed(loosest.ell, -1)
+        return configuration
+
+    def _looseness(self, shell: Shell) -> tuple[int, float]:
+        """An electron leaves the shell with the highest n, and there the highest l.
+
+        But from the lanthanides to Os, and in the row below, the outer f shell goes before the s and p above it.
+        """
+        if shell.ell == F and _LAST_WITH_VALENCE_F[shell.n] >= self.Z:
+            return shell.n + 1, 1.5  # between p and d of the next n
+        return shell.n, shell.ell
 
 
 def ion_name(Z: int, charge: float) -> str:

@@ -157,7 +157,8 @@ def build_molecule(atoms: Sequence[Atom], basis: str, charge: int, spin: int | N
         raise error(f"A charge of {charge} leaves no electrons.")
     if spin is None:
         species = lone_atom(symbols, charge)
-        spin = species.configuration.unpaired if species else electrons % 2
+        has_core_potential = any(element.core_electrons for element in elements.values())
+        spin = species.configuration_in_basis(has_core_potential).unpaired if species else electrons % 2
     _check_spin(electrons, spin)
     if (electrons + spin) // 2 > functions:
         raise ValueError(f"The {functions} functions of {basis} cannot hold {electrons} electrons with spin {spin}.")

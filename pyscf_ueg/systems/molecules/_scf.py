@@ -104,10 +104,12 @@ def electrons_by_harmonic(configuration: Configuration) -> dict[str, int | tuple
 def _ground_configuration(mol: gto.Mole, on_doubt: Callable[[str], None]) -> scf.hf.SCF | None:
     """For a lone atom with the spin of its ground term, Hartree-Fock in that configuration. Otherwise None."""
     species = lone_atom(mol.elements, mol.charge)
-    if species is None or species.configuration.unpaired != mol.spin or mol.nelectron == 1:
+    if species is None or mol.nelectron == 1:
+        return None
+    valence = species.configuration_in_basis(has_core_potential=mol.atom_nelec_core(0) > 0)
+    if valence.unpaired != mol.spin:
         return None
     core_shells = gto.ecp.core_configuration(mol.atom_nelec_core(0), species.symbol)
-    valence = species.configuration
     for ell in range(len(valence)):
         valence = valence.changed(ell, -core_shells[ell] * capacity(ell))
     if not _can_hold(mol, valence):
