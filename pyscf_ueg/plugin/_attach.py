@@ -16,6 +16,7 @@ from ..functionals import Functional, define, definitions
 from ..gas import canonical
 from ..integrator import with_integrator
 from . import _provider
+from ._libxc import check_no_yukawa_term, is_custom
 from ._seam import dispatcher, register
 from ._strings import is_ours, parse
 
@@ -103,6 +104,8 @@ def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = Non
         xc = mf.xc
     provider = Provider(set())
     provider.xc_type(xc)  # a bad string fails before anything has changed
+    if not is_ours(xc) and not is_custom(xc):
+        check_no_yukawa_term(xc)
     register()
     mf.xc = xc
     mf._numint = with_integrator(mf._numint, integrator)  # a copy, since copies of an object share theirs

@@ -124,6 +124,8 @@ def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]
 
 def _explanation(error: Exception, string: str) -> str:
     """The error's own text. If PySCF has missed a name that we have, a hint follows."""
+    if isinstance(error, AttributeError) and error.name == "xc_code":  # PySCF fails while it words its own refusal
+        return "PySCF does not support this combination of range-separated terms."
     text = str(error.args[0]) if error.args else "PySCF refuses it."
     if type(error) is not KeyError:  # our UnknownNameError has its own hints
         return text

@@ -61,10 +61,17 @@ def check_libxc_term(number: int) -> None:
         raise ValueError("it needs the Laplacian of the density, which is not supported.")
     if not _libxc_flags(number) & _HAS_ENERGY:
         raise ValueError("it is a potential without an energy, which is not supported.")
-    check_not_yukawa(number)
+    _check_not_yukawa(number)
 
 
-def check_not_yukawa(number: int) -> None:
+def check_no_yukawa_term(xc_code: str) -> None:
+    """For a string of Libxc's alone."""
+    _, terms = libxc.parse_xc(xc_code)
+    for number, _factor in terms:
+        _check_not_yukawa(int(number))
+
+
+def _check_not_yukawa(number: int) -> None:
     """PySCF would compute the exact exchange of such a functional with erf, and give a wrong energy."""
     if _libxc_flags(number) & _YUKAWA:
         raise ValueError(

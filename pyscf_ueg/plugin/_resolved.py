@@ -7,7 +7,7 @@ import numpy as np
 from pyscf.dft import libxc
 
 from ..functionals import ExactExchange, WeightedSum, definitions, functional, layout, revision
-from ._libxc import check_not_yukawa, exact_exchange_in
+from ._libxc import check_no_yukawa_term, exact_exchange_in
 from ._strings import parse
 
 WITH_EXCHANGE_IN_PYSCF = ("pbe", "pw91", "r2scan")  # unless they stand right of a comma
@@ -38,9 +38,7 @@ def _resolve(xc_code: str, _revision: int) -> ResolvedXC:
                 f"For the whole functional write 'ueg_{name}_x,ueg_{name}'."
             )
     ours = WeightedSum([(term.factor, functional(term.name)) for term in parsed.terms])
-    _, libxc_terms = libxc.parse_xc(parsed.remainder)
-    for number, _factor in libxc_terms:
-        check_not_yukawa(int(number))
+    check_no_yukawa_term(parsed.remainder)
     remainder = _with_exact_exchange(parsed.remainder, ours.exact_exchange, xc_code)
     their_rung = libxc.xc_type(remainder)
     rung = max(their_rung, ours.family, key=layout.RUNGS.index)

@@ -18,3 +18,10 @@ def test_a_string_with_one_of_our_terms_refuses_it():
     mf = dft.RKS(gto.M(atom="He", verbose=0))
     with pytest.raises(ValueError, match="Yukawa"):
         pyscf_ueg.attach(mf, "camy_b3lyp+0.1*ueg_pw")
+
+
+def test_attach_refuses_it_without_a_term_of_ours():
+    mf = dft.RKS(gto.M(atom="He", verbose=0))
+    with pytest.raises(ValueError, match="Yukawa"):
+        pyscf_ueg.attach(mf, "camy_b3lyp")
+    assert mf.xc == "LDA,VWN"
