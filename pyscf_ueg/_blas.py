@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from threadpoolctl import ThreadpoolController
 
 # The limit holds for the whole process. Two threads that each set and lifted it could leave it in place for ever, so
-# only the first to come does that. Nobody waits for this lock.
+# only the first to come does that. Nobody waits for this lock, so a later one may lose the limit early.
 _OWNERSHIP = threading.Lock()
 
 

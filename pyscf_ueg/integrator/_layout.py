@@ -17,13 +17,13 @@ HIGHEST_ELL = 6
 class Shape(NamedTuple):
     rows: int  # of a density
     components: int  # of a basis function
-    paired: int  # components that are multiplied by a matrix; only tau needs the derivatives for that
+    product_components: int  # those that enter the matrix products; only tau needs the derivatives there
 
 
 SHAPES = {
-    "LDA": Shape(HEIGHTS["LDA"], components=1, paired=1),
-    "GGA": Shape(HEIGHTS["GGA"], components=4, paired=1),
-    "MGGA": Shape(HEIGHTS["MGGA"], components=4, paired=4),
+    "LDA": Shape(HEIGHTS["LDA"], components=1, product_components=1),
+    "GGA": Shape(HEIGHTS["GGA"], components=4, product_components=1),
+    "MGGA": Shape(HEIGHTS["MGGA"], components=4, product_components=4),
 }
 
 

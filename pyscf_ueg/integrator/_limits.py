@@ -38,7 +38,7 @@ def vectors_that_fit(mol: gto.Mole, grids: dft.Grids, shape: Shape, spins: int, 
     """How many sets of matrices, with one for each spin, a sweep can take within this memory."""
     size = mol.nao_nr()
     threads = thread_count()
-    workspace = size * (size + (2 * shape.components + shape.paired) * TILE)
+    workspace = size * (size + (2 * shape.components + shape.product_components) * TILE)
     fixed = threads * workspace + len(grids.weights) * (_DOUBLES_PER_POINT + spins * shape.rows)
     per_vector = (threads + _COPIES_OF_A_MATRIX) * spins * size**2
     available = min(megabytes * 1e6 / 8, 1e18)  # doubles; max_memory may be infinite

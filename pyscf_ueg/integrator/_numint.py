@@ -13,9 +13,10 @@ import numpy as np
 from pyscf import dft, gto
 from pyscf.dft import numint
 
-from .._blas import one_blas_thread
+from .._forks import cached_property
 from . import _limits
 from ._layout import SHAPES
+from ._threads import without_blas_threads
 
 if TYPE_CHECKING:  # these import llvmlite, which may be missing
     from ._plan import Plan
@@ -23,6 +24,7 @@ if TYPE_CHECKING:  # these import llvmlite, which may be missing
 
 _DEFAULT_MEMORY = 2000  # MB, as in PySCF's signatures
 _CUTOFF_OVER_PYSCFS = 100  # ours bounds an integral, and PySCF's a product of values
+_OVERRIDDEN = ("nr_rks", "nr_uks", "nr_rks_fxc", "nr_uks_fxc", "cache_xc_kernel")
 _PLANS_KEPT = 2  # newton can alternate between two grids
 
 
@@ -36,7 +38,6 @@ def with_integrator(original: Any, choice: bool | None) -> Any:
         vars(integrator).pop(name, None)
     if is_ours:
         integrator._is_forced = bool(choice)
-        integrator._plans = _Plans()
     return integrator
 
 
@@ -44,9 +45,11 @@ def sampled_densities(mol: gto.Mole, grids: dft.Grids, matrices: np.ndarray, run
     """(spin, row, point) on a built grid, from real matrices; or None where PySCF should do it."""
     if not _limits.covers(mol, grids) or not _limits.pays(mol, grids, _limits.SMALLEST_FOR_ONE_SWEEP):
         return None
+    if _limits.vectors_that_fit(mol, grids, SHAPES[rung], len(matrices), mol.max_memory) < 1:
+        return None
     from . import _plan, _sweeps
 
-    with one_blas_thread():
+    with without_blas_threads():
         plan = _plan.Plan(mol, grids.coords, grids.weights, SHAPES[rung], cutoff=0.0)
         return plan.tiles.in_grid_order(_sweeps.densities(plan, list(matrices), plan.near))
 
@@ -76,8 +79,11 @@ class _Plans:
 class TiledNumInt(numint.NumInt):
     """Each method has the arguments and the result of PySCF's."""
 
-    _is_forced: bool  # whether to work also where PySCF should be faster
-    _plans: _Plans
+    _is_forced = False  # whether to work also where PySCF should be faster
+
+    @cached_property
+    def _plans(self) -> _Plans:
+        return _Plans()
 
     def nr_rks(
         self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dms: Any, relativity: int = 0, hermi: int = 1,
@@ -132,7 +138,7 @@ class TiledNumInt(numint.NumInt):
             return super().cache_xc_kernel(mol, grids, xc_code, mo_coeff, mo_occ, spin, max_memory)
         from ._sweeps import densities
 
-        with one_blas_thread():
+        with without_blas_threads():
             channels = plan.tiles.in_grid_order(densities(plan, matrices, plan.near))
         if is_restricted and spin:
             channels = np.repeat(channels / 2, 2, axis=0)
@@ -160,8 +166,10 @@ class TiledNumInt(numint.NumInt):
         return self._plans.plan_for(mol, grids.coords, grids.weights, shape, _CUTOFF_OVER_PYSCFS * self.cutoff)
 
     def _is_customised(self) -> bool:
-        """Whether a method has been replaced on this object, as by `define_xc_`. It may rely on PySCF's way."""
-        return any(callable(value) for value in vars(self).values())
+        """Whether a user has replaced a method, as `define_xc_` does. Our sweeps might pass it by."""
+        if type(self) is not TiledNumInt or any(callable(value) for value in vars(self).values()):
+            return True
+        return any(getattr(numint.NumInt, name) is not getattr(numint, name) for name in _OVERRIDDEN)
 
     def _ground_state(
         self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, matrices: Sequence[Any], max_memory: float
@@ -177,7 +185,7 @@ class TiledNumInt(numint.NumInt):
             per_electron, potential, *_ = self.eval_xc_eff(xc_code, _as_pyscf_has_it(channels), deriv=1, xctype=rung)
             return per_electron, potential
 
-        with one_blas_thread():
+        with without_blas_threads():
             return ground_state(plan, [np.asarray(matrix) for matrix in matrices], functional)
 
     def _response(
@@ -202,7 +210,7 @@ class TiledNumInt(numint.NumInt):
             kernel = kernel.swapaxes(0, 1)  # here PySCF sums over the second index
         batch = _limits.vectors_that_fit(mol, grids, plan.shape, spins, max_memory)
         results = np.empty((spins, len(stacks), *given.shape[-2:]))
-        with one_blas_thread():
+        with without_blas_threads():
             for start in range(0, len(stacks), batch):
                 vectors = slice(start, start + batch)
                 results[:, vectors] = response(plan, stacks[vectors], kernel).swapaxes(0, 1)

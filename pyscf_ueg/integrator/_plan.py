@@ -46,7 +46,7 @@ class Plan:
 
     @cached_property
     def significant(self) -> list[Selection]:
-        """For each tile, the fewer shells that are needed for integrals."""
+        """For each tile, the fewer shells that are needed for the energy and the potential."""
         near = self.near
         selections = list(near)
 
@@ -61,7 +61,10 @@ class Plan:
         return selections
 
     def _matters(self, values: np.ndarray, tile: int) -> np.ndarray:
-        """For each function, whether its integral with any other can reach the cutoff, by Schwarz's inequality."""
+        """For each function, whether its integral with any other can reach the cutoff, by Schwarz's inequality.
+
+        It overwrites `values`.
+        """
         weights = np.tile(abs(self.tiles.weights[tile]), values.shape[1] // TILE)  # the gradients count too
         norms = np.sqrt(np.square(values, out=values) @ weights)
         return norms * norms.max() > self._cutoff

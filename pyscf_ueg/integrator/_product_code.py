@@ -9,27 +9,27 @@ from ._layout import TAU, TILE, Shape
 
 @functools.cache
 def density_routine(shape: Shape) -> Callable[..., None]:
-    """routine(paired, values, rho, functions) fills rho, given paired = D values for a symmetric matrix D.
+    """routine(partners, values, rho, functions) fills rho, given partners = D values for a symmetric matrix D.
 
-    n is the sum of paired * value over the functions, and its gradient is twice that with the derivatives.
+    n is the sum of partners * value over the functions, and its gradient is twice that with the derivatives.
     tau is half the sum of the products of the derivatives.
     """
     code = Routine()
-    all_paired, all_values, rho = code.arrays(3)
+    all_partners, all_values, rho = code.arrays(3)
     (functions,) = code.integers(1)
     for p in code.vectors(shape.rows * TILE):
         rho[p] = 0
     for function in code.range(0, functions):
-        paired = all_paired.row(function, shape.paired * TILE)
+        partners = all_partners.row(function, shape.product_components * TILE)
         values = all_values.row(function, shape.components * TILE)
         for p in code.vectors(TILE):
             components = [values.row(c, TILE)[p] for c in range(shape.components)]
-            first = paired[p]
+            first = partners[p]
             for c, component in enumerate(components):
                 row = rho.row(c, TILE)
                 row[p] = component.times_plus(first * (2 if c else 1), row[p])
-            if shape.paired > 1:
-                x, y, z = [paired.row(c, TILE)[p] * components[c] for c in (1, 2, 3)]
+            if shape.product_components > 1:
+                x, y, z = [partners.row(c, TILE)[p] * components[c] for c in (1, 2, 3)]
                 tau = rho.row(TAU, TILE)
                 tau[p] = (x + y + z).times_plus(0.5, tau[p])
     return code.compiled()
@@ -37,26 +37,27 @@ def density_routine(shape: Shape) -> Callable[..., None]:
 
 @functools.cache
 def potential_routine(shape: Shape) -> Callable[..., None]:
-    """routine(potential, values, paired, functions) fills paired, so that values paired^T is half the potential matrix.
+    """routine(potential, values, partners, functions) fills partners.
 
-    The other half is the transpose. `potential` is the derivative of the energy in each row of rho, with the weights.
+    Then values partners^T is half the potential matrix, and the other half is its transpose.
+    `potential` is the derivative of the energy in each row of rho, with the weights.
     """
     code = Routine()
-    potential, all_values, all_paired = code.arrays(3)
+    potential, all_values, all_partners = code.arrays(3)
     (functions,) = code.integers(1)
     for function in code.range(0, functions):
-        paired = all_paired.row(function, shape.paired * TILE)
+        partners = all_partners.row(function, shape.product_components * TILE)
         values = all_values.row(function, shape.components * TILE)
         for p in code.vectors(TILE):
             components = [values.row(c, TILE)[p] for c in range(shape.components)]
             total = potential[p] * components[0] * 0.5
             for c in range(1, shape.components):
                 total = potential.row(c, TILE)[p].times_plus(components[c], total)
-            paired[p] = total
-            if shape.paired > 1:
+            partners[p] = total
+            if shape.product_components > 1:
                 of_tau = potential.row(TAU, TILE)[p] * 0.25  # the half above, and the half in tau
                 for c in 1, 2, 3:
-                    paired.row(c, TILE)[p] = of_tau * components[c]
+                    partners.row(c, TILE)[p] = of_tau * components[c]
     return code.compiled()
 
 

@@ -89,7 +89,7 @@ def response(plan: Plan, changes: np.ndarray, kernel: np.ndarray) -> np.ndarray:
     """
     symmetric = [[DensityMatrix.of(matrix) for matrix in change] for change in changes]
     spins = changes.shape[1]
-    selections = plan.significant
+    selections = plan.near  # a kernel is huge in the tails, so small functions matter there
 
     def sweep(tiles: Iterator[int]) -> np.ndarray:
         workspace = plan.workspace()

@@ -1,5 +1,6 @@
 """PySCF's OpenMP workers. They spin between its calls, so threads of our own would only compete with them."""
 
+import contextlib
 import ctypes
 import functools
 from collections.abc import Callable, Iterator
@@ -7,6 +8,7 @@ from typing import TypeVar
 
 from pyscf import lib
 
+from .._blas import one_blas_thread
 from .._forks import is_child
 from ..kernel import Team
 
@@ -47,6 +49,14 @@ def thread_count() -> int:
     return lib.num_threads() if team() else 1
 
 
+@contextlib.contextmanager
+def without_blas_threads() -> Iterator[None]:
+    """For a sweep. Limiting a BLAS that is built on OpenMP would take PySCF's threads away too, so they are kept."""
+    threads = lib.num_threads()
+    with one_blas_thread(), lib.with_omp_threads(threads):
+        yield
+
+
 def share_out(work: Callable[[Iterator[int]], T], count: int) -> list[T]:
     """Call `work` on each of PySCF's threads, and return the results. Together they take the numbers below `count`.
 
@@ -59,15 +69,22 @@ def share_out(work: Callable[[Iterator[int]], T], count: int) -> list[T]:
     results: list[T] = []
     errors: list[BaseException] = []
 
-    def task(_: object) -> None:
+    def task() -> Iterator[None]:
         try:
+            yield  # a thread starts here, so that a Ctrl-C which is waiting for it is raised inside the try
             results.append(work(numbers))
-        except BaseException as error:  # Ctrl-C too; nothing can be raised through OpenMP
+        except GeneratorExit:  # OpenMP had no thread for this task
+            raise
+        except BaseException as error:  # nothing can be raised through OpenMP
             errors.append(error)
             for _number in numbers:  # so that the other threads stop soon
                 pass
 
-    native_task = _TASK(task)
+    tasks = [task() for _ in range(lib.num_threads())]
+    for waiting in tasks:
+        next(waiting)
+    resume_one = functools.partial(next, map(next, tasks))  # no Python function, which would have a first line
+    native_task = _TASK(resume_one)
     run_on_each_thread(ctypes.cast(native_task, ctypes.c_void_p).value or 0, 0)
     if errors:
         raise errors[0]

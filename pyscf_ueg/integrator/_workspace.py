@@ -43,18 +43,18 @@ class Workspace:
         self._shape = shape
         self._fill_values = orbital_routine(basis.highest_ell, basis.is_cartesian, shape.components)
         self._fill_density = density_routine(shape)
-        self._fill_paired = potential_routine(shape)
+        self._fill_weighted = potential_routine(shape)
         self._copy_block = block_routine(adds=False)
         self._add_block = block_routine(adds=True)
         # Pages of these that no tile is large enough to reach take no memory.
         self._all_values = aligned(basis.size, shape.components * TILE)
-        self._all_paired = aligned(basis.size, shape.paired * TILE)
+        self._all_partners = aligned(basis.size, shape.product_components * TILE)  # what multiplies the values
         self._block = np.empty(basis.size**2)
         # Python prepares each call on one thread alone, so what stays the same is prepared here.
         self._tables_at = pointer(basis.numbers), pointer(basis.table)
         self._scratch_at = pointer(aligned(scratch_rows(basis.most_contractions), TILE))
         self._values_at = pointer(self._all_values)
-        self._paired_at = pointer(self._all_paired)
+        self._partners_at = pointer(self._all_partners)
         self._block_at = pointer(self._block)
 
     def load(self, points: np.ndarray, selection: Selection) -> np.ndarray:
@@ -63,31 +63,33 @@ class Workspace:
         self._fill_values(*self._tables_at, *shells_at, pointer(points), self._scratch_at, self._values_at)
         self._functions = selection.functions
         count = len(self._functions)
-        self._paired = self._all_paired[:count]
-        self._values_to_pair = self._all_values[:count, : self._shape.paired * TILE]
+        self._partners = self._all_partners[:count]
+        self._values_in_products = self._all_values[:count, : self._shape.product_components * TILE]
         self._square = self._block[: count * count].reshape(count, count)
         return self._all_values[:count]
 
     def density(self, of: DensityMatrix, out: np.ndarray) -> None:
         """Fill the contiguous array `out`, of (rows, TILE), by the way with the fewest operations."""
         count = len(self._functions)
-        needs_tau = self._shape.paired > 1
+        needs_tau = self._shape.product_components > 1
         most_orbitals = count if needs_tau else count / 2
         if of.orbitals is None or of.orbitals.shape[1] > most_orbitals:
             self._copy_block(pointer(of.matrix), self._block_at, self._functions_at, self._basis.size, count)
-            np.matmul(self._square, self._values_to_pair, out=self._paired)
+            np.matmul(self._square, self._values_in_products, out=self._partners)
         else:
             coefficients = of.orbitals.take(self._functions, axis=0)
-            orbitals = np.matmul(coefficients.T, self._values_to_pair)
-            if self._shape.paired == self._shape.components:  # the orbitals are a basis in which the matrix is 1
+            orbitals = np.matmul(coefficients.T, self._values_in_products)
+            if (
+                self._shape.product_components == self._shape.components
+            ):  # the orbitals are a basis in which the matrix is 1
                 self._fill_density(pointer(orbitals), pointer(orbitals), pointer(out), len(orbitals))
                 return
-            np.matmul(coefficients, orbitals, out=self._paired)
-        self._fill_density(self._paired_at, self._values_at, pointer(out), count)
+            np.matmul(coefficients, orbitals, out=self._partners)
+        self._fill_density(self._partners_at, self._values_at, pointer(out), count)
 
     def add_potential(self, potential: np.ndarray, half: np.ndarray) -> None:
         """Add to a matrix that still has to be added to its transpose. `potential` is contiguous, (rows, TILE)."""
         count = len(self._functions)
-        self._fill_paired(pointer(potential), self._values_at, self._paired_at, count)
-        np.matmul(self._values_to_pair, self._paired.T, out=self._square)
+        self._fill_weighted(pointer(potential), self._values_at, self._partners_at, count)
+        np.matmul(self._values_in_products, self._partners.T, out=self._square)
         self._add_block(pointer(half), self._block_at, self._functions_at, self._basis.size, count)

@@ -35,7 +35,7 @@ def matrices_of(mol):
 
 def assert_same(found, expected):
     """Of the same types and shapes too."""
-    if isinstance(expected, tuple):
+    if isinstance(expected, tuple | list):
         for mine, theirs in zip(found, expected, strict=True):
             assert_same(mine, theirs)
         return

@@ -7,7 +7,7 @@ from pyscf.dft.numint import NumInt
 
 import pyscf_ueg
 from pyscf_ueg import systems
-from pyscf_ueg.integrator import _limits
+from pyscf_ueg.integrator import _limits, sampled_densities
 
 from .support import assert_same, grid_of, matrices_of, orbitals_of, ours, water
 
@@ -44,11 +44,12 @@ def test_matrices_that_are_no_determinants(xc, sweeps):
     full_rank = (orbitals * np.linspace(2, 0.01, mol.nao)) @ orbitals.T
     negative = both[0] - 0.01 * np.outer(orbitals[:, 5], orbitals[:, 5]) + 0.001 * full_rank
     lopsided = both[0] + np.triu(full_rank) - np.tril(full_rank)
-    for dm in full_rank, negative, np.asfortranarray(lopsided):
+    almost_positive = both[0] - 1e-7 * np.outer(orbitals[:, 0] + orbitals[:, 5], orbitals[:, 0] + orbitals[:, 5])
+    for dm in full_rank, negative, almost_positive, np.asfortranarray(lopsided):
         assert_same(*(ni.nr_rks(mol, grids, xc, dm, hermi=0) for ni in (ours(mol), NumInt())))
     for dm in both[0], (both[0], both[1]), np.array([both[0], 0 * both[0]]):
         assert_same(*(ni.nr_uks(mol, grids, xc, dm) for ni in (ours(mol), NumInt())))
-    assert sweeps.count("ground_state") == 6
+    assert sweeps.count("ground_state") == 7
 
 
 def test_orbitals_that_are_out_of_date_are_not_used():
@@ -81,6 +82,40 @@ def test_response(xc, sweeps):
 
     assert_same(results(ours(mol)), results(NumInt()))
     assert sweeps == ["densities"] * 3 + ["response"] * 5
+
+
+def test_omega_reaches_the_potential_and_the_kernel():
+    mol = water()
+    grids, occupations = grid_of(mol), 2.0 * (np.arange(mol.nao) < 5)
+
+    def results(ni):
+        ni.omega = 0.5
+        rho, vxc, fxc = ni.cache_xc_kernel(mol, grids, "lda_x_erf,", orbitals_of(mol), occupations)
+        return ni.nr_rks(mol, grids, "lda_x_erf,", matrices_of(mol)[0]), vxc * rho, fxc * rho**2
+
+    assert_same(results(ours(mol)), results(NumInt()))
+
+
+def test_tails_are_not_screened_where_they_count(monkeypatch):
+    """That is in the density at a point, and under a kernel. So even a coarse cutoff changes neither."""
+    mol = gto.M(verbose=0, **MOLECULES["far apart"])
+    grids, occupations = grid_of(mol), 2.0 * (np.arange(mol.nao) < 12)
+    dm = matrices_of(mol)[0]
+    rho, _, kernel = NumInt().cache_xc_kernel(mol, grids, "lda", orbitals_of(mol), occupations)
+    coarse = ours(mol).set(cutoff=1e-5)
+    assert_same(coarse.cache_xc_kernel(mol, grids, "lda", orbitals_of(mol), occupations)[0], rho)
+    assert_same(*(ni.nr_rks_fxc(mol, grids, "lda", None, dm, fxc=kernel) for ni in (coarse, NumInt())))
+    monkeypatch.setattr(_limits, "SMALLEST_FOR_ONE_SWEEP", 0)
+    assert_same(sampled_densities(mol, grids, 2 * dm[None], "LDA")[0, 0], rho)
+
+
+def test_a_determinant_is_factored_and_tiles_are_compact():
+    from pyscf_ueg.integrator._tiles import Tiles
+    from pyscf_ueg.integrator._workspace import DensityMatrix
+
+    assert DensityMatrix.of(matrices_of(water())[0]).with_orbitals().orbitals.shape == (18, 5)
+    line = np.outer(np.random.default_rng(0).permutation(5 * 504), [0, 1.0, 0])
+    assert np.ptp(Tiles(line, np.ones(len(line))).points, axis=2).tolist() == [[0, 503, 0]] * 5
 
 
 def test_a_kernel_that_is_not_symmetric():
@@ -144,3 +179,9 @@ def test_fixed_densities(monkeypatch, sweeps):
     monkeypatch.setattr(_limits, "SMALLEST_FOR_ONE_SWEEP", 0)
     assert_same(results(), expected)
     assert sweeps == ["densities"] * 2
+    with monkeypatch.context() as patch:
+        patch.setenv("PYSCF_UEG_BACKEND", "numpy")
+        results()
+    mf.mol.max_memory = 0.5
+    results()
+    assert len(sweeps) == 2

@@ -7,10 +7,11 @@ import threading
 
 import numpy as np
 import pytest
-from pyscf import dft, gto, lib
+from pyscf import df, dft, gto, lib
 from pyscf.dft.numint import NumInt
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import pyscf_ueg
 from pyscf_ueg import attach, define, systems
 from pyscf_ueg.integrator import _limits, _threads
 
@@ -40,6 +41,15 @@ def test_the_size_from_which_it_works(monkeypatch, sweeps):
         assert not works(0, threads=2)  # ours would have one thread against PySCF's two
 
 
+def test_by_default_it_works_for_water_in_a_large_basis(sweeps):
+    mol = water("def2-qzvp")
+    ours(mol, None).nr_rks(mol, dft.Grids(mol), "lda", matrices_of(mol)[0], max_memory=np.inf)
+    assert "ground_state" in sweeps
+    sweeps.clear()
+    pyscf_ueg.correlation_energy(mol, "pw", 2 * matrices_of(mol)[0])
+    assert sweeps == ["densities"]
+
+
 def test_a_small_script_loads_nothing_more():
     script = """
 import sys, pyscf_ueg
@@ -61,7 +71,9 @@ def test_the_keyword():
     assert (type(original), mf.omega) == (NumInt, 0.3)
     assert vars(attach(mf, integrator=False)._numint).keys() == {"omega", "libxc"}
     assert type(mf._numint) is NumInt
-    assert type(attach(dft.RKS(mol).set(_numint=Mine()), integrator=True)._numint) is Mine
+    mine = Mine()
+    assert type(attach(dft.RKS(mol).set(_numint=mine), integrator=True)._numint) is Mine
+    assert vars(mine) == {}
     assert type(attach(dft.GKS(mol))._numint) is type(dft.GKS(mol)._numint)
     assert type(dft.RKS(mol)._numint) is NumInt  # register alone changes no object
     with pytest.raises(ValueError, match="integrator must be True, False or None"):
@@ -80,6 +92,8 @@ def test_what_goes_to_pyscf(monkeypatch, sweeps):
         lambda ni: ni.nr_rks(high, grid_of(high), "lda", np.eye(high.nao)),
         lambda ni: ni.nr_rks(mol, grids, "pbe", both[0], max_memory=0.5),
         lambda ni: ni.nr_rks_fxc(mol, grids, "pbe", both[0], both[1]),  # no kernel is given
+        lambda ni: ni.nr_rks_fxc(mol, grids, "lda", None, both[1], fxc=np.ones((1, 1, grids.weights.size), "f4")),
+        lambda ni: ni.nr_rks_fxc(mol, grids, "lda", None, both[1], fxc=np.ones((1, 1, grids.weights.size + 8))),
         lambda ni: dft.libxc.define_xc_(ni, "b88,", "GGA").nr_rks(mol, grids, "pbe", both[0]),
     ]
     for call in calls:
@@ -87,6 +101,28 @@ def test_what_goes_to_pyscf(monkeypatch, sweeps):
     monkeypatch.setenv("PYSCF_UEG_BACKEND", "numpy")
     assert_same(*(ni.nr_rks(mol, grids, "pbe", both[0]) for ni in (ours(mol), NumInt())))
     assert not sweeps
+
+
+def test_later_subclasses_and_patches_of_pyscfs_class_are_obeyed(monkeypatch, sweeps):
+    mol = water()
+    arguments = mol, grid_of(mol), "pbe", matrices_of(mol)[0]
+    ni = ours(mol)
+
+    class Mine(type(ni)):
+        pass
+
+    assert_same(ni.view(Mine).nr_rks(*arguments), type(ni)().nr_rks(*arguments))
+    monkeypatch.setattr(NumInt, "nr_rks", lambda *_: "patched")
+    assert ni.nr_rks(*arguments) == "patched"
+    assert not sweeps
+
+
+def test_one_object_serves_several_rungs_and_cutoffs():
+    mol = gto.M(atom="Ne 0 0 0; Ne 0 0 3", basis="6-31g", verbose=0)
+    grids, dm, ni = grid_of(mol), matrices_of(mol)[0], ours(mol)
+    ni.set(cutoff=1e-4).nr_rks(mol, grids, "lda", dm)
+    for xc in "lda", "pbe", "m06l":
+        assert_same(ni.set(cutoff=1e-13).nr_rks(mol, grids, xc, dm), NumInt().nr_rks(mol, grids, xc, dm))
 
 
 def test_vectors_are_taken_in_batches_that_fit(sweeps):
@@ -110,6 +146,7 @@ def change_exponent(mol, grids):
         lambda mol, grids: mol.build(basis="3-21g"),
         lambda mol, grids: mol.set(cart=True),
         change_exponent,
+        lambda mol, grids: mol._bas[0].put(gto.ATOM_OF, 1),
         lambda mol, grids: grids.set(atom_grid=(20, 26)).build(),
         lambda mol, grids: grids.set(prune=None).reset(),
         lambda mol, grids: np.multiply(grids.weights[7::8], 2, out=grids.weights[7::8]),
@@ -202,6 +239,35 @@ def test_an_error_in_a_thread_reaches_the_caller():
         ours(mol).nr_rks(mol, grid_of(mol), "ueg_mine", matrices_of(mol)[0])
 
 
+@needs_threads
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the C library's raise")
+def test_ctrl_c_is_not_lost_as_a_thread_starts():
+    script = """
+import ctypes, functools, operator, signal
+from pyscf_ueg.integrator import _threads
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def interrupted(function, argument):
+    task = functools.partial(ctypes.CFUNCTYPE(None, ctypes.c_void_p)(function), argument)
+    ctrl_c = functools.partial(ctypes.CDLL(None)["raise"], int(signal.SIGINT))
+    list(map(operator.methodcaller("__call__"), [ctrl_c, task]))  # no line of Python runs between the two
+
+_threads.team = lambda: interrupted
+try:
+    _threads.share_out(list, 3)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert python("-c", script) == "interrupted\n"
+
+
+@needs_threads
+def test_a_blas_on_openmp_does_not_take_the_threads_away(monkeypatch):
+    monkeypatch.setattr(_threads, "one_blas_thread", lambda: lib.with_omp_threads(1))  # which is what limiting it does
+    with lib.with_omp_threads(2), _threads.without_blas_threads():
+        assert len(_threads.share_out(list, 3)) == 2
+
+
 def test_molecules_and_assessments_use_it(monkeypatch, sweeps, command):
     monkeypatch.setattr(_limits, "SMALLEST_FOR_A_RUN", 0)
     assert command(f"molecule {ROOT / 'examples' / 'water.xyz'} --basis sto-3g --xc lda")[0] == 0
@@ -212,7 +278,9 @@ def test_molecules_and_assessments_use_it(monkeypatch, sweeps, command):
 
 
 @pytest.mark.parametrize(("megabytes", "is_built"), [(1e6, True), (1, False)])
-def test_assess_keeps_its_fitting_integrals_where_they_fit(megabytes, is_built):
-    from pyscf_ueg.systems.reactions._species_energies import _fitting_of
-
-    assert (_fitting_of(water(max_memory=megabytes))._cderi is not None) == is_built
+def test_assess_keeps_its_fitting_integrals_where_they_fit(monkeypatch, megabytes, is_built):
+    built = []
+    monkeypatch.setattr(gto.Mole, "max_memory", megabytes)
+    monkeypatch.setattr(df.DF, "build", lambda self, build=df.DF.build: built.append(self) or build(self))
+    systems.assess(ROOT / "examples" / "hydrogen" / "reactions.csv", ["lda"], basis="def2-svp", stability=False)
+    assert bool(built) == is_built
