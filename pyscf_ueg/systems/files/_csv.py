@@ -22,11 +22,11 @@ _DECIMAL = {".": r"[+-]?[\d, ']*\.\d*([eE][+-]?\d+)?", ",": r"[+-]?[\d. ']*,\d*(
 
 class CsvRow(NamedTuple):
     line: int
-    cells: list[str]
+    cells: list[str]  # the empty ones too, so that each keeps its column
 
 
 def read_csv(path: str | os.PathLike[str]) -> tuple[str, list[CsvRow]]:
-    """The delimiter, and the rows without comments and without the empty cells that a spreadsheet pads them with."""
+    """The delimiter, and the rows that are neither comments nor empty."""
     with open(path, "rb") as file:
         if file.read(4) in _WORKBOOK_MARKS:
             raise ValueError("this is a spreadsheet's workbook, not a CSV file. Save its sheet as CSV")
@@ -34,7 +34,7 @@ def read_csv(path: str | os.PathLike[str]) -> tuple[str, list[CsvRow]]:
     texts = ["" if _NO_ROW.match(line) else line + "\n" for line in lines]
     for delimiter in _RARER_DELIMITERS:
         rows = _rows(texts, delimiter)
-        well_split = [row for row in rows if len(row.cells) >= _FEWEST_CELLS]
+        well_split = [row for row in rows if len(without_padding(row.cells)) >= _FEWEST_CELLS]
         if len(well_split) >= len(rows) / 2:
             return delimiter, rows
     return ",", _rows(texts, ",")
@@ -42,15 +42,18 @@ def read_csv(path: str | os.PathLike[str]) -> tuple[str, list[CsvRow]]:
 
 def _rows(texts: Sequence[str], delimiter: str) -> list[CsvRow]:
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
-    rows = [CsvRow(reader.line_num, _without_padding(cells)) for cells in reader]
-    return [row for row in rows if row.cells]
+    rows = [CsvRow(reader.line_num, list(map(_tidied, cells))) for cells in reader]
+    return [row for row in rows if any(row.cells)]
 
 
-def _without_padding(row: Sequence[str]) -> list[str]:
+def _tidied(cell: str) -> str:
+    return " ".join(cell.replace("\0", "").split())
+
+
+def without_padding(row: Sequence[str]) -> list[str]:
     """Without empty cells at the ends, or empty pairs. A single one inside stays, since it would shift the rest."""
-    stripped = [" ".join(cell.replace("\0", "").split()) for cell in row]
     cells: list[str] = []
-    for is_filled, run in itertools.groupby(stripped, key=bool):
+    for is_filled, run in itertools.groupby(row, key=bool):
         neighbours = list(run)
         if is_filled:
             cells += neighbours

@@ -117,7 +117,17 @@ def _parse(texts: Sequence[str], length_unit: str | None, remarks: list[str]) ->
     if columns:
         state.hints += _summed_columns(rows[: len(body)], columns)
     atoms = [(symbol, tuple(position)) for symbol, position in zip(symbols, positions.tolist(), strict=True)]
-    return Geometry(atoms, state, cell, stated_extras(comment))
+    return Geometry(atoms, state, cell, _settings(comment, remarks))
+
+
+def _settings(comment: str, remarks: list[str]) -> list[Extra]:
+    settings = []
+    for extra in stated_extras(comment):
+        if extra.is_setting:
+            settings.append(extra)
+        else:
+            remarks.append(f"the comment mentions {extra}, which is taken for a remark and is not applied")
+    return settings
 
 
 def _is_cell_vector(line: Line) -> bool:

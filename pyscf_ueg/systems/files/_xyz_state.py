@@ -17,7 +17,13 @@ _LARGEST_BARE_MULTIPLICITY = 9
 _CHARGE_KEYS = re.compile(r"(total_?|tot_|net_?|formal_?|mol_|molecular_)?charge|chrg|chg")
 _MULTIPLICITY_KEYS = re.compile(r"(spin_?|molecular_)?mult(iplicity)?")
 _UNPAIRED_KEYS = re.compile(r"uhf|2s|(n_?|num_)?unpaired(_electrons)?")
-_BARE_NUMBERS = re.compile(r"(?P<charge>[+-]?\d{1,2})[\s,]+(?P<multiplicity>[1-9]\d?)(?P<words>\s+[^\d\s.+-].*)?")
+_BARE_NUMBERS = re.compile(
+    r"""
+    (?P<charge> [+-]?\d{1,2} ) [\s,]+ (?P<multiplicity> \d{1,2} )
+    (?P<words> [,;]?\s.* | ,[+-]?\d+\.\d.* )?   # anything after a blank, or an energy; not 1,2,3-triazole
+    """,
+    re.VERBOSE,
+)
 
 
 class Hint(NamedTuple):
@@ -123,13 +129,12 @@ def _read_bare_numbers(state: State, comment: str, protons: int) -> None:
     spin = multiplicity - 1
     electrons = protons - charge
 
-    is_possible = spin <= electrons and (electrons - spin) % 2 == 0
+    is_possible = 0 <= spin <= electrons and (electrons - spin) % 2 == 0
     is_usual = abs(charge) <= _LARGEST_BARE_CHARGE and multiplicity <= _LARGEST_BARE_MULTIPLICITY
     stands_alone = not found["words"]
     if is_possible and is_usual and stands_alone:
         state.values.update(charge=charge, spin=spin)
         return
-    if stands_alone or is_usual:
-        state.bare_numbers = {"charge": charge, "spin": spin}
+    state.bare_numbers = {"charge": charge, "spin": spin}
     if stands_alone or is_possible:
         state.hints.append(Hint(f"{found['charge']} {found['multiplicity']}", charge, spin))

@@ -21,9 +21,8 @@ def can_be_fitted(mol: gto.Mole) -> bool:
 @functools.cache
 def _has_fitting_set(basis: str, symbol: str) -> bool:
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # the molecule has given ours, and PySCF advises a package for each set it lacks
+        # The molecule has given our warnings, and PySCF advises a package for each set that it lacks.
+        warnings.simplefilter("ignore")
         element = _basis.load(basis, symbol)
         potential = {symbol: element.potential} if element.potential else {}
         atom = gto.M(atom=symbol, basis=basis, ecp=potential, spin=None, verbose=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 
@@ -11,11 +12,14 @@ from pyscf import gto
 from ..._arguments import whole_number
 from ..._errors import UEGWarning
 from ...radial import HEAVIEST, Species
-from ..files import POTENTIAL, Atom, Geometry, State, read_geometry, remark
+from ..files import POTENTIAL, Atom, Extra, Geometry, State, read_geometry, remark
 from . import _basis
 from ._memory import available_megabytes, check_fits
 
 _WITHOUT_IT = "To compute the molecule without it, remove those words from the comment."
+# A set may write such a potential into all its files, also into those that hold only elements up to argon.
+_FOR_HEAVY_ELEMENTS = re.compile(r"\b(gen|def2)", re.IGNORECASE)
+_HEAVIEST_LIGHT_ELEMENT = 18
 
 
 class NoElectronsError(ValueError):
@@ -87,9 +91,7 @@ def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, gi
             f"{os.fspath(path)}: it states a periodic cell ({geometry.cell}), and only molecules are supported. "
             'For a molecule in a box, remove the cell or write pbc="F F F".'
         )
-    for extra in geometry.extras:
-        if extra.meaning != POTENTIAL:
-            raise ValueError(f"{os.fspath(path)}: it states {extra}, which cannot be applied. {_WITHOUT_IT}")
+    _check_extras(path, geometry, basis)
     state = geometry.state
     for name, fault in state.faults.items():
         if name not in given:
@@ -101,18 +103,28 @@ def molecule_of(path: str | os.PathLike[str], geometry: Geometry, basis: str, gi
     if spin is None and (charge - stated_charge) % 2 == 0:  # the file's spin belongs to the file's charge
         spin = state.values.get("spin")
     mol = build_molecule(geometry.atoms, basis, charge, spin)
-    _check_potential(path, geometry, mol)
     _report_differences(path, state, set(given), {"charge": mol.charge, "spin": mol.spin})
     return mol
 
 
-def _check_potential(path: str | os.PathLike[str], geometry: Geometry, mol: gto.Mole) -> None:
-    """A core potential belongs to a basis, and the user chooses that."""
+def _check_extras(path: str | os.PathLike[str], geometry: Geometry, basis: str) -> None:
     for extra in geometry.extras:
-        if not mol.ecp:
-            advice = f"Choose a basis with core potentials. {_WITHOUT_IT}"
-            raise ValueError(f"{os.fspath(path)}: it states {extra}, but {mol.basis} has none for it. {advice}")
-        remark(path, f"it states {extra}, but that of {mol.basis} is used")
+        if extra.meaning != POTENTIAL:
+            raise ValueError(f"{os.fspath(path)}: it states {extra}, which cannot be applied. {_WITHOUT_IT}")
+        _check_potential(path, extra, [symbol for symbol, _ in geometry.atoms], basis)
+
+
+def _check_potential(path: str | os.PathLike[str], potential: Extra, symbols: Sequence[str], basis: str) -> None:
+    """A core potential belongs to a basis, and the user chooses that."""
+    heaviest = max(symbols, key=gto.charge)
+    is_light = gto.charge(heaviest) <= _HEAVIEST_LIGHT_ELEMENT
+    if any(_basis.load(basis, symbol).potential for symbol in dict.fromkeys(symbols)):
+        remark(path, f"it states {potential}, but that of {basis} is used")
+    elif is_light and _FOR_HEAVY_ELEMENTS.search(potential.text):
+        remark(path, f"it states {potential}, which is taken to be for heavier elements; all electrons are computed")
+    else:
+        advice = f"Choose a basis that has a potential for that element. {_WITHOUT_IT}"
+        raise ValueError(f"{os.fspath(path)}: it states {potential}, but {basis} has none for {heaviest}. {advice}")
 
 
 def _shown(name: str, value: int) -> str:

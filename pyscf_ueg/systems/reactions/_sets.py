@@ -170,7 +170,7 @@ def _terms_of(
     for coefficient, name in row.terms:
         file = folder.find(name)
         if file is None:
-            missing.append(folder.file_name(name))
+            missing.append(folder.missing_file(name))
             continue
         species = reader.read(name, file)
         if isinstance(species, str):

@@ -72,10 +72,14 @@ def _species_of(name: str, file: Path, basis: str) -> Participant:
 
 
 def _bare_numbers(geometry: Geometry) -> dict[str, int]:
-    """In a set, two numbers at the start of a comment are the charge and multiplicity, even if impossible."""
+    """In a set, two numbers that start a comment are the charge and multiplicity, unless keys state both."""
     numbers = geometry.state.bare_numbers
-    if numbers is None or geometry.state.values:
+    by_keys = geometry.state.values
+    if numbers is None or by_keys.keys() == numbers.keys():
         return {}
+    for name, value in by_keys.items():
+        if numbers[name] != value:
+            raise ValueError(f"the two numbers at the start of its comment contradict the {name} that it states.")
     return numbers
 
 

@@ -59,10 +59,15 @@ def water(*labels, before="", after=""):
         (OXYGEN, "spin: triplet", 0, 2, ""),
         (OXYGEN, "charge=0 spin=3", 0, 2, "spin=3 is read as the multiplicity"),
         (OXYGEN, "spin=2", 0, 2, "spin=2 is read as 2S"),
-        *((OXYGEN, x, 0, 0, "") for x in ("-149.6 3", "3", "12 100", "0 3 5", "i = 1, E = -149.6", "partial_charge=1")),
+        *(
+            (OXYGEN, x, 0, 0, "")
+            for x in ("-149.6 3", "3", "12 100", "1,2,3-triazole", "i = 1, E = -149.6", "partial_charge=1")
+        ),
         (OXYGEN, "1 10", 0, 0, "'1 10' is not taken"),
         (OXYGEN, "2 2", 0, 0, "'2 2' is not taken"),
         (OXYGEN, "1 2 dioxygen", 0, 0, "'1 2' is not taken"),
+        (OXYGEN, "1 2 -149.2", 0, 0, "'1 2' is not taken"),
+        (OXYGEN, "1 0", 0, 0, "'1 0' is not taken"),
         (OXYGEN, "-1", 0, 0, "'-1' is not taken"),
         (OXYGEN, "Triplet oxygen", 0, 0, "'triplet' is not taken"),
         (OXYGEN, "triplet, multiplicity=3", 0, 2, ""),
@@ -232,6 +237,12 @@ def test_real_two_letter_elements_in_any_case(file, pair, length):
         ("point_charges=charges.txt", "external charges"),
         ("relativistic=zora", "relativistic"),
         ("ghost_atoms=[1]", "ghost"),
+        *((x, "relativistic") for x in ("0 1 hamiltonian=x2c", "x2c", "! PBE ZORA", "DKH2", "int=dkh")),
+        ("Int=(UltraFine,DKH)", "relativistic"),
+        ("geometry from W4-11; ZORA", "relativistic"),
+        ("CPCM(water)", "solvent"),
+        ("Efield 0 0 0.01", "external field"),
+        ("field 0, 0, -1e-3", "external field"),
     ],
 )
 def test_a_change_of_the_hamiltonian_is_refused(file, comment, meaning):
@@ -250,10 +261,30 @@ def test_a_change_of_the_hamiltonian_is_refused(file, comment, meaning):
         "solvent: gas-phase, field = 0",
         "force_field=uff forcefield=mmff94, force field: GAFF",
         "made by Smith and Whitfield: a test",
+        "Efield 0 0 0.0",
+        "without ZORA, x2c off, hamiltonian=nonrelativistic",
+        "force field 1 2 3, field 7 of pcm_12",
     ],
 )
 def test_what_changes_no_hamiltonian_is_read(file, comment):
     assert read_molecule(file(HYDROGEN, comment), "sto-3g").natm == 2
+
+
+@pytest.mark.parametrize(
+    "comment", ["optimised with ZORA", "PBE, CPCM(water) geometry", "ZORA-BP86/TZ2P", "basis=x2c-TZVPall"]
+)
+def test_a_remark_on_the_origin_of_a_geometry_only_warns(file, comment):
+    with pytest.warns(UEGWarning, match="taken for a remark and is not applied"):
+        assert read_molecule(file(HYDROGEN, comment), "sto-3g").natm == 2
+
+
+def test_a_general_core_potential_is_not_for_light_elements(file):
+    with pytest.warns(UEGWarning, match="all electrons are computed"):
+        assert read_molecule(file("Cl 0 0 0", "ecp=GEN"), "def2-svp").nelectron == 17
+    with pytest.raises(ValueError, match="def2-svp has none for Cl"):
+        read_molecule(file("Cl 0 0 0", "ecp=ccECP"), "def2-svp")
+    with pytest.raises(ValueError, match="def2-svp has none for Cu"):
+        read_molecule(file("H 0 0 0/Cu 0 0 1.5", "ecp=GEN"), "def2-svp")
 
 
 def test_a_stated_core_potential(file):

@@ -97,6 +97,21 @@ def test_bare_numbers_are_a_statement_in_a_set(write, comment, spin):
         assert json.loads(job.mol)["spin"] == spin
 
 
+@pytest.mark.parametrize("comment", ["1 2 -0.55", "1 2 7", "1,2,-0.55", "1 2, a cation", "1 2 mult=2"])
+def test_bare_numbers_hold_whatever_follows(write, comment):
+    (job,) = plan(write("a,-1,X,350", X=f"{comment} / H 0 0 0 / H 0 0 1")).jobs.values()
+    assert (json.loads(job.mol)["charge"], json.loads(job.mol)["spin"]) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("comment", "message"),
+    [("1 0", "multiplicity 0"), ("0 0 -1.1", "multiplicity 0"), ("7 1 x", "no electrons"), ("1 2 charge=0", "contra")],
+)
+def test_impossible_bare_numbers_are_refused(write, comment, message):
+    with pytest.raises(ValueError, match=message):
+        plan(write("a,-1,X,350", X=f"{comment} / H 0 0 0 / H 0 0 1"))
+
+
 def test_a_bare_proton_has_no_energy_and_may_be_left_out(write):
     rows = "ip,-1,H,1,P,292\nwith,-1,H2P,1,H,1,P,20\nwithout,-1,H2P,1,H,20"
     result = run(write(rows, H=H, P="1 1 / H 0 0 0", H2P="1 2 / H 0 0 0 / H 0 0 1.06"))
@@ -119,6 +134,10 @@ def test_a_set_of_dipoles_is_noticed(write):
     [
         GSCDB + 'bond,mine,0.174476,"-1,H2,2,H"',
         "reaction;Reference;Dataset;Stoichiometry;Weight\nbond;0,174476;mine;-1, H2, 2.0, H;1\n;;;;",
+        'Reaction,Stoichiometry,Dataset,Old,Source,Reference,Mine,Error\nbond,"-1,H2,2,H",mine,,,0.174476,0.16,-0.01',
+        'Reaction,Note,Dataset,Reference,Stoichiometry,Source\nbond,,mine,0.174476,"-1,H2,2,H"',
+        f',{GSCDB}0,bond,mine,0.174476,"-1,H2,2,H"',  # the index of pandas
+        f'My report,,,\n,,,\n{GSCDB}bond,mine,0.174476,"-1,H2,2,H"',
     ],
 )
 def test_the_layout_of_gscdb(write, text):
@@ -137,6 +156,24 @@ def test_the_layout_of_gscdb(write, text):
 def test_bad_rows_of_gscdb(write, row, message):
     with pytest.raises(ValueError, match=f"line 2: .*{message}"):
         plan(write(GSCDB + row, H=H, H2=H2))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GSCDB + 'a,mine,,"-1,H2,2,H"', "line 2: its cell in the column reference is empty"),
+        (f'a,mine,0.17,"-1,H2,2,H"\n{GSCDB}b,mine,0.17,"-1,H2,2,H"', "line 1: it stands above the header"),
+        (f'Reference,{GSCDB}0.16,a,mine,0.17,"-1,H2,2,H"', "2 columns are called reference"),
+    ],
+)
+def test_no_cell_of_gscdb_is_guessed(write, text, message):
+    with pytest.raises(ValueError, match=message):
+        plan(write(text, H=H, H2=H2))
+
+
+def test_a_file_that_differs_in_punctuation_is_named(write):
+    with pytest.raises(ValueError, match=r"lacks H=H_0.7.xyz \(but has H_H_0_7.xyz\), H\+.xyz\. "):
+        plan(write("a,-1,H=H_0.7,2,H+,1", **{"H_H_0_7": H2, "H-": "-1 1 / H 0 0 0"}))
 
 
 def test_a_workbook_is_named(write):
