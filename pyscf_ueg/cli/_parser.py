@@ -178,7 +178,7 @@ def _add_assess(command: argparse.ArgumentParser) -> None:
     add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")
     add("--reference-unit", metavar="UNIT", help="that of a CSV file (default: kcal/mol; in GSCDB's layout, hartree)")
     add("--only", action="append", metavar="A,B", help="compute only the rows with these labels or in these subsets")
-    add("--skip-bad", action="store_true", help="list the rows whose files are faulty, and leave them out")
+    add("--skip-bad", action="store_true", help="list the rows that are faulty or unbalanced, and leave them out")
     add(
         "--dispersion",
         action="append",

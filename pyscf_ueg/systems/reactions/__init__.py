@@ -2,8 +2,8 @@
 
 from ._assess import assess
 from ._assessment import Assessment, ReactionResult, finished_reactions, set_names, subset_names, tables_of
+from ._faults import BadRowsError
 from ._plan import Plan
-from ._sets import BadRowsError
 
 __all__ = [
     "Assessment",

@@ -63,11 +63,12 @@ def assess(
         The labels of the rows, or the names of the subsets, to compute. By default all are.
     skip_bad : bool
         Whether to leave out the rows whose files are faulty, which the result then lists. Otherwise they are an error.
+        It also leaves out the rows whose atoms do not balance, which otherwise only give a warning.
     stability : bool
         Whether to check each open shell for stability, and to optimise it again along an instability.
     density_fitting : bool
         Whether to fit the density, in each reaction whose elements all have a fitting set that describes their core.
-        Otherwise the integrals are exact.
+        Otherwise the integrals are exact, as they always are for a species with one electron.
 
     Returns
     -------
@@ -85,12 +86,12 @@ def assess(
     plan = Plan(
         sets,
         xc,
-        basis,
-        density,
-        geometries,
-        reference_unit,
-        unit,
-        store,
+        basis=basis,
+        density=density,
+        geometries=geometries,
+        reference_unit=reference_unit,
+        unit=unit,
+        store=store,
         dispersion=dispersion,
         only=only,
         skip_bad=skip_bad,

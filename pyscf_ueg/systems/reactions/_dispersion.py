@@ -1,7 +1,7 @@
 """Dispersion corrections with named parameters. They depend on the geometry alone, so they need no run or store."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pyscf import dft, gto
 
@@ -9,6 +9,7 @@ from ...plugin import CheckedXC
 from ..molecules import dispersion_energy, kohn_sham
 
 _FORM = re.compile(r"d[34]\w*:[\w()*+-]+", re.IGNORECASE | re.ASCII)
+_VERSIONS = ("d3bj", "d3zero", "d3bjm", "d3zerom", "d3op", "d4")  # for advice; PySCF decides
 
 
 def corrections_for(dispersion: str | Sequence[str | None] | None, strings: Sequence[str]) -> dict[str, str]:
@@ -41,7 +42,37 @@ def _checked_name(name: str | None) -> str | None:
     return name.lower()
 
 
-def check(mol: gto.Mole, xc: CheckedXC, correction: str | None) -> None:
+class Dispersion:
+    """The corrections of some xc strings for some molecules, which are given by their identity."""
+
+    def __init__(
+        self,
+        corrections: Mapping[str, str],
+        strings: Sequence[CheckedXC],
+        density: CheckedXC | None,
+        molecules: Mapping[str, gto.Mole],
+    ) -> None:
+        self._corrections = corrections
+        self.names = tuple(corrections.get(xc.string) for xc in strings) if corrections else ()
+        if molecules:
+            sample = next(iter(molecules.values()))
+            if density:
+                _check(sample, density, correction=None)
+            for xc in strings:
+                _check(sample, xc, corrections.get(xc.string))
+        self._energies = {}
+        for correction in dict.fromkeys(corrections.values()):
+            for identity, mol in molecules.items():
+                self._energies[correction, identity] = _correction_energy(mol, correction)
+
+    def energy(self, xc: CheckedXC, identity: str) -> float:
+        """In hartree."""
+        if xc.string not in self._corrections:
+            return 0.0
+        return self._energies[self._corrections[xc.string], identity]
+
+
+def _check(mol: gto.Mole, xc: CheckedXC, correction: str | None) -> None:
     mf = kohn_sham(mol, xc)  # raises if the string's own correction cannot be computed
     if correction and (xc.is_non_local or mf.do_disp()):
         raise ValueError(
@@ -50,6 +81,11 @@ def check(mol: gto.Mole, xc: CheckedXC, correction: str | None) -> None:
         )
 
 
-def correction_energy(mol: gto.Mole, correction: str) -> float:
+def _correction_energy(mol: gto.Mole, correction: str) -> float:
     """In hartree."""
-    return dispersion_energy(dft.KS(mol).set(disp=correction), correction)
+    try:
+        return dispersion_energy(dft.KS(mol).set(disp=correction), correction)
+    except ValueError as error:
+        if correction.startswith(_VERSIONS):
+            raise
+        raise ValueError(f"{str(error).rstrip('.')}. Choose one of the versions {', '.join(_VERSIONS)}.") from error

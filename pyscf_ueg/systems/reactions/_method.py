@@ -16,6 +16,7 @@ TOLERANCE = 1e-8  # hartree
 # the other entries of that release stay valid.
 _BASE_METHOD = ("density fitting, unrestricted if open", GRID_LEVEL, TOLERANCE)
 _USUAL_GRID = ("atom-specific", "treutler_ahlrichs", "treutler_atomic_radii_adjust", "original_becke", "nwchem_prune")
+_ONE_ELECTRON = "a species with one electron now gets exact integrals"
 REASONS = {
     "stable": "open shells are now checked for stability",
     "exact": "exact integrals now take the place of density fitting",
@@ -41,6 +42,13 @@ class Method(NamedTuple):
         }
         return [name for name in REASONS if applies[name]]
 
+    def main_reason(self, scf: CheckedXC, evaluated: CheckedXC, electrons: int) -> str:
+        """Why an entry of release 0.2.0 does not serve. Stability counts only alone, since it can be turned off."""
+        departure = self.departures(scf, evaluated)[-1]
+        if departure == "exact" and electrons == 1:
+            return _ONE_ELECTRON
+        return REASONS[departure]
+
     def key(self, identity: str, scf: CheckedXC, evaluated: CheckedXC) -> str:
         """For the energy of the string `evaluated` on the density of the string `scf`."""
         details = self.departures(scf, evaluated)
@@ -52,6 +60,15 @@ class Method(NamedTuple):
 def key_without_departures(identity: str, scf: CheckedXC, evaluated: CheckedXC) -> str:
     """The key under which release 0.2.0 stored this energy."""
     return digest(identity, _BASE_METHOD, scf.definition, evaluated.definition)
+
+
+def method_in_words(basis: str, density: CheckedXC | None, *, density_fitting: bool, stability: bool) -> str:
+    words = [basis, f"on {density.string} densities" if density else "self-consistent"]
+    if not density_fitting:
+        words.append("exact integrals")
+    if not stability:
+        words.append("no stability analysis")
+    return ", ".join(words)
 
 
 def grid_settings() -> tuple[str, ...]:

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,29 +14,24 @@ from ..._errors import unknown_name
 from ..._units import Unit, energy_units
 from ..files import GeometryFolder, ReactionFile, ReactionRow, read_reactions
 from . import _gmtkn55
-from ._remarks import Remark, Remarks, a_few_of
+from ._faults import BadRowsError, Fault, all_of, fault_lines
+from ._remarks import Remark, Remarks
 from ._species import Participant, ParticipantReader
 
 File = str | os.PathLike[str]
 
 _FOLDER = Path(__file__).parent / "sets"
 _WHOLE_ATOM = 0.01  # coefficients such as 1/3 are printed with few digits
+_ADVICE_TO_SKIP = "--skip-bad (skip_bad=True in Python) leaves such rows out."
 
 
-class Reaction(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Reaction:
     label: str
     subset: str
     terms: list[tuple[float, Participant]]  # with their coefficients
     reference: float  # in hartree
     weight: float | None  # in GMTKN55's WTMAD-2
-
-
-class Fault(NamedTuple):
-    """Why a row cannot be computed."""
-
-    label: str
-    source: str  # the file or folder at fault
-    cause: str
 
 
 @dataclass
@@ -46,10 +40,6 @@ class ReactionSet:
     unit: Unit  # that in which its references were read
     reactions: list[Reaction] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-
-
-class BadRowsError(ValueError):
-    """Its message has one line for each cause."""
 
 
 def set_names_in(sets: File | Iterable[File]) -> list[str]:
@@ -73,26 +63,29 @@ def _lists_sets(text: str) -> bool:
 
 def load_sets(
     names: Sequence[str],
+    remarks: Remarks,
+    *,
     basis: str,
     geometries: File | None,
-    reference_unit: Unit | None,
+    unit: Unit | None,
     only: str | Iterable[str] | None,
-    remarks: Remarks,
+    skip_bad: bool,
 ) -> list[ReactionSet]:
-    """Only the files of the selected rows are read."""
+    """Only the files of the selected rows are read. `unit` is that of the references in the user's files."""
     files = {name: read_reactions(_path_of(name)) for name in names}
     selection = None if only is None else _selection(only, files.values())
     reader = ParticipantReader(basis, remarks)
     sets = []
     for name, file in files.items():
-        unit = energy_units()[file.unit]
+        own_unit = energy_units()[file.unit]
         folder = _path_of(name).parent
         if name not in SETS:
-            unit = reference_unit or unit
+            own_unit = unit or own_unit
             folder = Path(geometries or folder)
-        loaded = ReactionSet(name, unit)
+        loaded = ReactionSet(name, own_unit)
         _add_rows(loaded, file, selection, GeometryFolder(folder), reader)
-        _check_reactions(loaded, remarks)
+        _check_balance(loaded, skip_bad, remarks)
+        _check_signs(loaded, remarks)
         _check_unit_of_gmtkn55(loaded, file, remarks)
         sets.append(loaded)
     return sets
@@ -182,24 +175,32 @@ def _terms_of(
     return terms, faults
 
 
-def fault_lines(faults: Iterable[Fault]) -> list[str]:
-    """One line for each cause, with all its rows."""
-    by_cause: dict[str, list[Fault]] = defaultdict(list)
-    for fault in faults:
-        by_cause[fault.cause].append(fault)
-    lines = []
-    for cause, alike in by_cause.items():
-        sources = list(dict.fromkeys(fault.source for fault in alike))
-        labels = dict.fromkeys(fault.label[:60] for fault in alike)
-        lines.append(f"{a_few_of(sources)}: {cause} Rows: {', '.join(labels)}.")
+def skipped_rows(sets: Sequence[ReactionSet], skip_bad: bool, remarks: Remarks) -> list[str]:
+    """One line for each cause. It is an error unless they may be skipped, and some rows remain."""
+    lines = fault_lines(fault for loaded in sets for fault in loaded.faults)
+    if not any(loaded.reactions for loaded in sets):
+        raise BadRowsError("\n".join(lines))
+    if lines:
+        count = sum(len({fault.label for fault in loaded.faults}) for loaded in sets)
+        rows = "1 row" if count == 1 else f"{count} rows"
+        if not skip_bad:
+            raise BadRowsError("\n".join([*lines, f"So {rows} cannot be computed. {_ADVICE_TO_SKIP}"]))
+        remarks.add(Remark(f"{rows} cannot be computed, and will be left out."))
     return lines
 
 
-def _check_reactions(loaded: ReactionSet, remarks: Remarks) -> None:
-    unbalanced = [reaction.label for reaction in loaded.reactions if _is_unbalanced(reaction)]
-    if unbalanced:
-        text = f"the atoms do not balance in {len(unbalanced)} of its reactions, such as {unbalanced[0]!r}."
-        remarks.add(Remark(text), subject=loaded.name)
+def _check_balance(loaded: ReactionSet, skip_bad: bool, remarks: Remarks) -> None:
+    """Such rows can be computed, and may be meant. So they are faults only if bad rows are to be skipped."""
+    labels = [reaction.label for reaction in loaded.reactions if _is_unbalanced(reaction)]
+    if skip_bad:
+        loaded.faults += [Fault(label, loaded.name, "the atoms do not balance.") for label in labels]
+        loaded.reactions = [reaction for reaction in loaded.reactions if not _is_unbalanced(reaction)]
+    elif labels:
+        text = f"the atoms do not balance in {len(labels)} of its reactions, which count in the statistics"
+        remarks.add(Remark(f"{text}: {all_of(labels)}. {_ADVICE_TO_SKIP}"), subject=loaded.name)
+
+
+def _check_signs(loaded: ReactionSet, remarks: Remarks) -> None:
     no_energies = [reaction.label for reaction in loaded.reactions if _has_impossible_sign(reaction)]
     if no_energies:
         text = (
@@ -241,10 +242,23 @@ def _check_unit_of_gmtkn55(loaded: ReactionSet, file: ReactionFile, remarks: Rem
     published = _gmtkn55.subsets()
     whole = [name for name, own in sizes.items() if len(own) == published[name].reactions]
     expected = np.array([published[name].mean_energy for name in whole]) / energy_units()["kcal/mol"].per_hartree
-    check_unit(loaded, expected, np.array([np.mean(sizes[name]) for name in whole]), remarks)
+    _check_unit(loaded, expected, np.array([np.mean(sizes[name]) for name in whole]), remarks)
 
 
-def check_unit(loaded: ReactionSet, expected: np.ndarray, written: np.ndarray, remarks: Remarks) -> None:
+def check_unit_against(loaded: ReactionSet, computed: Sequence[dict[str, float]], remarks: Remarks) -> None:
+    """`computed` has the energies of each reaction in hartree, by their xc string."""
+    if loaded.name in SETS:
+        return
+    found = []
+    written = []
+    for reaction, own in zip(loaded.reactions, computed, strict=True):
+        for energy in own.values():
+            found.append(energy)
+            written.append(reaction.reference * loaded.unit.per_hartree)
+    _check_unit(loaded, np.array(found), np.array(written), remarks)
+
+
+def _check_unit(loaded: ReactionSet, expected: np.ndarray, written: np.ndarray, remarks: Remarks) -> None:
     """Remark if the written references, read in another unit, would come far closer to these energies in hartree."""
     if np.isnan(expected).all():
         return

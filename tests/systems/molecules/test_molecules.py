@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from types import SimpleNamespace
 
 import pytest
 from pyscf import dft, gto, scf
@@ -106,6 +107,24 @@ def test_an_unstable_open_shell_is_followed_down(monkeypatch):
     monkeypatch.setattr(_scf, "_DESCENTS", 0)
     with pytest.warns(UEGWarning, match="unstable"):
         _scf.converge(scf.RHF(mol))
+
+
+def solution(energy, is_stable, converged=True):
+    """Stands in for an SCF object, since real chains of saddle points depend on rounding."""
+    return SimpleNamespace(e_tot=energy, converged=converged, stability=lambda **_: (None, None, is_stable, None))
+
+
+def test_a_descent_that_ends_at_a_saddle_point_is_followed_by_another(monkeypatch):
+    lower = iter([solution(-2, is_stable=False), solution(-3, is_stable=True)])
+    monkeypatch.setattr(_scf, "_second_order", lambda *_: next(lower))
+    assert _scf._followed_down(solution(-1, is_stable=False), on_doubt=pytest.fail).e_tot == -3
+
+
+def test_a_descent_that_does_not_converge_leaves_a_doubt(monkeypatch):
+    monkeypatch.setattr(_scf, "_second_order", lambda *_: solution(-2, is_stable=True, converged=False))
+    doubts = []
+    assert _scf._followed_down(solution(-1, is_stable=False), on_doubt=doubts.append).e_tot == -1
+    assert ["unstable" in doubt for doubt in doubts] == [True]
 
 
 @pytest.mark.parametrize(("atoms", "spin"), [("H", 1), ("H 0 0 0; H 0 0 1", 2), ("N", 3), ("Li", 1), ("F", 1)])

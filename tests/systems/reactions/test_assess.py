@@ -37,7 +37,9 @@ def run(xc="b88,ueg_mb", sets=SET, **options):
 def by_pyscf(xc, density):
     def energy(atoms, spin):
         mol = gto.M(atom=atoms, spin=spin, basis="3-21g", verbose=0)
-        mf, other = (dft.KS(mol, x).density_fit(df.make_auxbasis(mol)) for x in (density or xc, xc))
+        mf, other = (dft.KS(mol, x) for x in (density or xc, xc))
+        if mol.nelectron > 1:
+            mf, other = (x.density_fit(df.make_auxbasis(mol)) for x in (mf, other))
         return other.energy_tot(mf.run().make_rdm1())
 
     atom = energy("H", 1)
@@ -83,7 +85,7 @@ def test_a_killed_run_resumes_and_a_change_is_recomputed():
     assert (again, len(done), run("b88,ueg_mine", store="a")[1]) == (whole, 1, [])
 
     def missing(xc="b88,ueg_mine", basis="3-21g", density=None):
-        return len(Plan(SET, xc, basis, density, None, "kcal", "kcal", "a").jobs)
+        return len(Plan(SET, xc, basis=basis, density=density, store="a").jobs)
 
     assert [
         missing(),
@@ -103,9 +105,10 @@ def test_a_killed_run_resumes_and_a_change_is_recomputed():
 def test_a_store_of_format_1_still_opens():
     """Release 0.2.0 wrote the file for this call. Never write it again."""
     shutil.copy(ROOT / "tests" / "data" / "energies_format_1.jsonl", "a")
-    result, done = run("blyp", store="a")
+    with pytest.warns(UEGWarning, match=r"1 of its energies .* \(1 since a species with one electron now gets exact"):
+        result, done = run("blyp", store="a")
     assert (done, [x.energies["blyp"] for x in result.reactions]) == (
-        [],
+        ["H with blyp"],
         pytest.approx(by_pyscf("blyp", None), abs=CONVERGED),
     )
 
@@ -148,7 +151,7 @@ def test_a_users_lambda_on_a_dask_cluster():
 
 @pytest.mark.filterwarnings("error")
 def test_the_built_in_sets_are_whole():
-    plan = Plan(["AE6", "bh6", "ip"], "pbe", "sto-3g", None, None, "eV", "kcal", None)
+    plan = Plan(["AE6", "bh6", "ip"], "pbe", basis="sto-3g", reference_unit="eV")
     references = {x.label: x.reference for x in plan.result().reactions}
     assert (len(references), len(plan.jobs)) == (26, 11 + 10 + 24)  # H, O, C, Si and S are shared
     assert [references[x] for x in ("S2", "H + OH barrier", "Li")] == [104.25, 10.65, 124.21]  # GSCDB
@@ -190,7 +193,7 @@ def test_doubtful_input_warns():
     Path("hydrogen/H2.xyz").write_text("H 0 0 0\nH 0 0 0.7414")
     Path(SET).write_text("a,-1,H2,1,H,109")
     with pytest.warns(UEGWarning) as caught:
-        Plan(SET, "pbe", "sto-3g", None, None, "kcal", "kcal", None)
+        Plan(SET, "pbe", basis="sto-3g")
     assert ["should state charge" in str(caught[0].message), "do not balance" in str(caught[1].message)] == [True] * 2
 
 

@@ -3,11 +3,13 @@
 import contextlib
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import pytest
@@ -44,6 +46,15 @@ def test_a_dead_worker_costs_its_own_job_only(jobs):
         results = dict(outcomes(fragile, jobs, workers))
     assert "died, and so did a second" in results.pop(1)
     assert results == {0: [None], 2: [None], 3: [None], 4: [None]}
+
+
+def test_an_interrupt_ends_a_job_that_is_running():
+    with contextlib.suppress(KeyboardInterrupt), Workers(1, SPAWN) as workers:
+        job = workers.submit(time.sleep, PATIENCE / 4)
+        while not (job.running() or job.done()):
+            time.sleep(0.01)
+        raise KeyboardInterrupt
+    assert isinstance(job.exception(), BrokenProcessPool)
 
 
 def set_mark(value):
@@ -98,7 +109,12 @@ def test_a_run_that_loses_a_worker_gives_the_same_table(undisturbed):
 def test_workers_end_with_their_parent_and_the_run_resumes(undisturbed, command, ending, status):
     with under_way() as (process, workers):
         process.send_signal(ending)
-        process.communicate(timeout=PATIENCE)
+        table, _ = process.communicate(timeout=PATIENCE)
+    if ending == signal.SIGTERM:
+        rows = [
+            {tuple(x.split()) for x in text.splitlines() if re.match(r"\s*H\d", x)} for text in (table, undisturbed)
+        ]
+        assert set.intersection(*rows)  # the finished ones
     deadline = time.monotonic() + PATIENCE
     while any(map(is_running, workers)) and time.monotonic() < deadline:
         time.sleep(0.05)

@@ -10,8 +10,10 @@ from pyscf import df, dft, gto
 from pyscf.dft import libxc, radi
 
 from pyscf_ueg import UEGWarning
+from pyscf_ueg.plugin import CheckedXC
 from pyscf_ueg.systems import assess
 from pyscf_ueg.systems.molecules import _scf
+from pyscf_ueg.systems.reactions import Plan, _method, _species_energies
 
 from ...support import ROOT, VERSION
 
@@ -42,6 +44,32 @@ def test_hydrogen_iodide_where_no_fitting_set_suits(write, basis, bond):
     (reaction,) = assess(path, "pbe0", basis=basis, stability=False).reactions
     # How the open p shell lies in the grid. A fitted H atom among the exact others would cost 0.06.
     assert reaction.energies["pbe0"] == pytest.approx(bond, abs=0.02)
+
+
+@pytest.mark.parametrize("xc", ["pbe", "pbe0"])
+def test_fitting_keeps_an_atomisation_energy(write, xc):
+    path = write("H2,-1,H2,2,H,109", H2=H2, H=H)
+    (reaction,) = assess(path, xc, basis="3-21g").reactions
+    atom = dft.KS(gto.M(atom="H", spin=1, basis="3-21g", verbose=0), xc).kernel()
+    # The fit of H2 itself misses 0.012. Fitted atoms would make that 0.11 to 0.15.
+    assert reaction.energies[xc] == pytest.approx(KCAL * (2 * atom - plain(xc, fitted=False)), abs=0.02)
+
+
+@pytest.mark.parametrize(("basis", "is_fitted"), [("def2-svp", True), ("3-21g", False)])
+def test_a_reaction_is_fitted_as_a_whole_but_for_single_electrons(write, basis, is_fitted):
+    """The fitting set of def2 was made for iodine with its core potential."""
+    path = write("a,-1,HI,-1,H,1,H2,1,I,-30", HI="0 1 / H 0 0 0 / I 0 0 1.61", H=H, H2=H2, I="0 2 / I 0 0 0")
+    fitted = {job.name: job.method.is_fitted for job in Plan(path, "pbe", basis=basis).jobs.values()}
+    assert fitted == {"HI": is_fitted, "H": False, "H2": is_fitted, "I": is_fitted}
+
+
+@pytest.mark.parametrize("changed", ["hf", "pbe"])
+def test_a_worker_checks_the_string_of_the_density_and_the_others(write, changed):
+    (job,) = Plan(write("H,-1,H,293", H=H), "pbe", basis="sto-3g", density="hf").jobs.values()
+    (string,) = (xc for xc in (job.scf, *job.strings) if xc.string == changed)
+    vars(string)["definition"] = CheckedXC("blyp").definition  # as if the main process had meant that
+    with pytest.raises(ValueError, match=f"'{changed}' means something else"):
+        _species_energies.energies(job)
 
 
 @pytest.mark.parametrize("density", [None, "pbe"])
@@ -85,13 +113,28 @@ def test_a_store_of_the_first_method_is_reused_unless_a_fault_can_have_touched_i
         "H2,-1,H2,1.16\nLi,-1,Li,7.4\nXe,-1,Xe,7205\nH,-1,H,0.5", H2=H2, Li="0 2 / Li 0 0 0", Xe="0 1 / Xe 0 0 0", H=H
     )
     stored = Path(shutil.copy(ROOT / "tests" / "data" / "energies_0.2.0_mixed.jsonl", "a")).read_text()
-    reasons = r"\(1 since open shells are now checked for stability; 1 since exact integrals now"
-    with pytest.warns(UEGWarning, match=f"a: 2 of its energies will be computed again {reasons}"):
+    reasons = r"\(1 since open shells are now checked for stability; 1 since exact .*; 1 since a species with one"
+    with pytest.warns(UEGWarning, match=f"a: 3 of its energies will be computed again {reasons}"):
         (*_, xenon, _), runs = totals(path, "pbe", store="a")
-    assert runs == ["Li with pbe", "Xe with pbe"]
+    assert runs == ["Li with pbe", "Xe with pbe", "H with pbe"]
     assert xenon == pytest.approx(plain("pbe", "Xe", fitted=False), abs=CONVERGED)
     assert Path("a").read_text().startswith(stored)
     assert totals(path, "pbe", store="a")[1] == totals(path, "pbe", store="a", stability=False, only="Li")[1] == []
+
+
+def test_an_outdated_entry_counts_under_one_reason(write):
+    path = write("Li,-1,Li,7.4", Li="0 2 / Li 0 0 0")
+    shutil.copy(ROOT / "tests" / "data" / "energies_0.2.0_mixed.jsonl", "a")
+    with pytest.warns(UEGWarning, match=r"1 of its energies will be computed again \(1 since exact [^;]*\)"):
+        Plan(path, "pbe", basis="3-21g", store="a", density_fitting=False)
+
+
+@pytest.mark.parametrize(("xc", "follows"), [("b3lyp", True), ("X3LYP", True), ("b3p86", True), ("b3lyp5", False)])
+def test_the_names_that_follow_pyscfs_switch_to_vwn5(write, monkeypatch, xc, follows):
+    string = CheckedXC(xc)
+    monkeypatch.setitem(libxc.XC_CODES, "B3LYP", "B3LYP5")
+    method = _method.Method(is_fitted=True, checks_stability=False, grid=_method.grid_settings())
+    assert ("vwn5" in method.departures(string, string)) == follows
 
 
 def test_no_line_of_a_store_is_dropped(write):
@@ -150,6 +193,19 @@ class TestDispersion:
         assert (corrected, runs) == (pytest.approx(expected, abs=CONVERGED), [])
         assert bare - corrected > 100 * CONVERGED
 
+    @pytest.mark.parametrize("corrections", [["d3bj:blyp"], ["d3bj:blyp", "d3zero:pbe"]])
+    def test_each_species_and_each_string_gets_its_own(self, write, corrections):
+        lengths = {"A": 2, "B": 3}
+        path = write("A,-1,A,5.6\nB,-1,B,5.6", **{x: f"0 1 / He 0 0 0 / He 0 0 {r}" for x, r in lengths.items()})
+        options = {"basis": "sto-3g", "density": "hf", "store": "a"}
+        bare, _ = totals(path, ["hf", "slater"], **options)
+        corrected, _ = totals(path, ["hf", "slater"], dispersion=corrections, **options)
+        expected = []
+        for length in lengths.values():
+            mol = gto.M(atom=f"He 0 0 0; He 0 0 {length}", verbose=0)
+            expected += [float(dft.KS(mol).set(disp=x).get_dispersion()) for x in (corrections[0], corrections[-1])]
+        assert [b - a for a, b in zip(bare, corrected, strict=True)] == pytest.approx(expected, abs=1e-12)  # rounding
+
     def test_one_for_each_string(self, path, command):
         line = f"assess {path} --basis 3-21g --reference-unit Eh --store a --xc blyp --xc blyp-d3bj"
         line += " --dispersion d3bj:blyp --dispersion none"
@@ -164,6 +220,7 @@ class TestDispersion:
             ("blyp", "d3bj", "such as d3bj:blyp"),
             ("blyp", "d3bj:nonsense", "Cannot use 'd3bj:nonsense'"),
             ("blyp", "d3x:blyp", "Cannot use 'd3x:blyp'"),
+            ("blyp", "d3:blyp", "one of the versions d3bj, d3zero"),
             ("blyp-d3bj", "d3bj:blyp", "count it twice"),
             ("b97m_v", "d3bj:blyp", "count it twice"),
             ("blyp", ["d3bj:blyp", None], "2 dispersion corrections for 1"),

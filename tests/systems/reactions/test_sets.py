@@ -32,7 +32,7 @@ def run(path, **options):
 
 
 def plan(path, **options):
-    return Plan(path, "hf", "sto-3g", None, None, None, "kcal", None, **options)
+    return Plan(path, "hf", basis="sto-3g", **options)
 
 
 def with_warnings(call):
@@ -124,6 +124,23 @@ def test_a_bare_proton_has_no_energy_and_may_be_left_out(write):
         plan(write("a,-1,PP,20", PP="2 1 / H 0 0 0 / H 0 0 1"))
 
 
+def test_unbalanced_rows_are_all_named_and_can_be_skipped(write):
+    rows = "bond,-1,H2,2,H,109\nfew,-1,H2,1,H,109\nproton,-1,H2P,1,H,20\nmany,-1,H2,3,H,109\ntotal,-1,H,293"
+    path = write(rows, H=H, H2=H2, H2P="1 2 / H 0 0 0 / H 0 0 1.06")
+    with pytest.warns(UEGWarning, match="do not balance in 2 .*: few, many. --skip-bad"):
+        assert len(plan(path).result().reactions) == 5
+    with pytest.warns(UEGWarning, match="2 rows cannot be computed"):
+        result = plan(path, skip_bad=True).result()
+    assert [x.label for x in result.reactions] == ["bond", "proton", "total"]
+    assert result.skipped == ("set.csv: the atoms do not balance. Rows: few, many.",)
+
+
+def test_fields_of_any_strength_are_one_cause_and_successive_rows_a_range(write):
+    species = {f"F_{k}": f"0 2 efield=0.0{k} / H 0 0 0" for k in (1, 2, 3, 4, 6, 7)}
+    with pytest.raises(ValueError, match=r"^[^\n]*external field[^\n]* Rows: F_1 to F_4, F_6, F_7\.$"):
+        plan(write("\n".join(f"{name},-1,{name},293" for name in species), **species))
+
+
 def test_a_set_of_dipoles_is_noticed(write):
     with pytest.warns(UEGWarning, match="wrong sign for a total energy"):
         plan(write("dip_1,1,H,1.47", H=H))
@@ -192,7 +209,7 @@ def test_a_remark_on_many_files_is_made_once(write):
 
 def test_core_potentials_are_named_once(write):
     path = write("a,-1,I,1\nb,-1,Xe,1", I="0 2 / I 0 0 0", Xe="0 1 / Xe 0 0 0")
-    _, said = with_warnings(lambda: Plan(path, "hf", "def2-svp", None, None, None, "kcal", None))
+    _, said = with_warnings(lambda: Plan(path, "hf", basis="def2-svp"))
     assert ["core of I, Xe by" in text for text in said] == [True]
 
 
@@ -257,6 +274,16 @@ def test_errors_of_subsets_and_wtmad2(write, command):
         warnings.simplefilter("default")
         record = json.loads(command(f"assess {path} --xc hf --basis sto-3g --format json")[1])
     assert (record["wtmad2"][path]["hf"], list(record["subsets"][path])) == (expected, ["G21IP", "RG18"])
+    means = [own["hf"]["mean"] for own in record["subsets"][path].values()]
+    assert means == pytest.approx([1, -2], abs=1e-3)
+
+
+def test_wtmad2_of_one_set_among_several(write):
+    Path("other.csv").write_text(f"S22_1,-1,H,{KCAL * HYDROGEN_ATOM + 1}")
+    result = run([write(f"S66_1,-1,H,{KCAL * HYDROGEN_ATOM + 1}", H=H), "other.csv"])
+    with pytest.warns(UEGWarning, match="WTMAD-2 is over 1 "):
+        own = [result.wtmad2(name)["hf"] for name in ("other.csv", "set.csv")]
+    assert own == pytest.approx([56.84 / 7.30, 56.84 / 5.47], rel=1e-3)  # the paper's means; the atom's last digit
 
 
 def test_another_database_with_some_of_its_names_gets_no_wtmad2(write):
