@@ -310,7 +310,7 @@ def check_fit_and_assess(output):
         assert output.numbers(label) == approx(expected, abs=0.06)  # rounding
 
     reactions, _ = SMALLER["fit_and_assess.py"]
-    plain_pyscf = {"ueg_b88,ueg_trial": 24.932, "ueg_b88,ueg_acgga": 24.789}  # with density fitting, as in assess
+    plain_pyscf = {"ueg_b88,ueg_trial": 25.071, "ueg_b88,ueg_acgga": 24.928}  # H2 fitted and H not, as in assess
     for xc, expected in plain_pyscf.items():
         assert output.numbers(f"{reactions} with {xc}:") == approx([expected], abs=0.06)  # rounding
 

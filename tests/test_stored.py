@@ -10,6 +10,7 @@ import pytest
 import pyscf_ueg
 from pyscf_ueg import systems
 from pyscf_ueg.functionals import WeightedSum
+from pyscf_ueg.systems.reactions import _calculations, _method
 
 from . import stored_results
 from .support import ROOT, python
@@ -61,6 +62,8 @@ def test_functionals_and_errors():
 
 def test_results_of_systems(monkeypatch, registered):
     monkeypatch.chdir(ROOT)
+    # That release fitted the density of the H atom too.
+    monkeypatch.setattr(_calculations, "Method", lambda _, *others: _method.Method(True, *others))
     fresh = stored_results.of_systems()
     stored = opened(fresh)
     uses = {

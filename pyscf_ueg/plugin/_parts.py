@@ -6,7 +6,6 @@ from pyscf.dft import libxc
 from ..functionals import HEIGHTS, functional
 from ._attach import Provider
 from ._libxc import is_custom, libxc_correlation, libxc_numbers
-from ._resolved import resolve
 from ._strings import Parsed, parse
 
 
@@ -29,7 +28,7 @@ def correlation_per_electron(string: str, rho: np.ndarray) -> np.ndarray | None:
     needed = np.ascontiguousarray(rho[:, : HEIGHTS[provider.xc_type(part)]])
     if spin == 0:
         needed = needed[0]
-    omega = resolve(string).ours.exact_exchange.omega or provider.rsh_coeff(string)[0]
+    omega = provider.rsh_coeff(string)[0]
     return provider.eval_xc1(part, needed, spin, deriv=0, omega=omega or None)[0]
 
 

@@ -2,7 +2,7 @@
 
 from ._fitting import can_be_fitted
 from ._memory import available_megabytes
-from ._molecule import NoElectronsError, molecule_of, potential_remark, read_molecule
+from ._molecule import NoElectronsError, lone_atom, molecule_of, potential_remark, read_molecule
 from ._scf import converge, dispersion_energy, electrons_by_harmonic, has_stability_analysis, kohn_sham
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "electrons_by_harmonic",
     "has_stability_analysis",
     "kohn_sham",
+    "lone_atom",
     "molecule_of",
     "potential_remark",
     "read_molecule",

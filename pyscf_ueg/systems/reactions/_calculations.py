@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pyscf import gto
 
 from ..molecules import can_be_fitted, has_stability_analysis
-from ._method import Method, grid_settings
+from ._method import Method, grid_settings, is_heavy_ion
 from ._sets import Reaction
 
 
@@ -52,7 +52,7 @@ class Calculations:
             mol = self.molecules[identity]
             is_fitted = all_fittable and mol.nelectron > 1
             checks_stability = self._stability and has_stability_analysis(mol)
-            method = Method(is_fitted, checks_stability, grid_settings())
+            method = Method(is_fitted, checks_stability, grid_settings(), is_heavy_ion(mol))
             terms.append(Term(coefficient, Calculation(identity, method)))
         return terms
 

@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
-from pyscf import dft
+from pyscf import dft, gto
 from pyscf.dft import libxc, radi
 
 from ...plugin import CheckedXC
+from ..molecules import lone_atom
 from ._species import digest
 
 GRID_LEVEL = 3
@@ -16,10 +17,12 @@ TOLERANCE = 1e-8  # hartree
 # the other entries of that release stay valid.
 _BASE_METHOD = ("density fitting, unrestricted if open", GRID_LEVEL, TOLERANCE)
 _USUAL_GRID = ("atom-specific", "treutler_ahlrichs", "treutler_atomic_radii_adjust", "original_becke", "nwchem_prune")
+_PALLADIUM = 46  # electrons; with more, the 4f shell competes
 _ONE_ELECTRON = "a species with one electron now gets exact integrals"
 REASONS = {
     "stable": "open shells are now checked for stability",
     "exact": "exact integrals now take the place of density fitting",
+    "ion": "a heavy ion may now start from another configuration",
     "grid": "PySCF's grid has unusual settings here",
     "vwn5": "B3LYP_WITH_VWN5 is set here, and a worker may have lacked it",
 }
@@ -31,12 +34,14 @@ class Method(NamedTuple):
     is_fitted: bool
     checks_stability: bool  # whether it is followed down along its instabilities
     grid: tuple[str, ...]
+    is_heavy_ion: bool
 
     def departures(self, scf: CheckedXC, evaluated: CheckedXC) -> list[str]:
         """The keys of REASONS that apply."""
         applies = {
             "stable": self.checks_stability,
             "exact": not self.is_fitted,
+            "ion": self.is_heavy_ion,
             "grid": self.grid != _USUAL_GRID,
             "vwn5": _follows_vwn5_switch(scf) or _follows_vwn5_switch(evaluated),
         }
@@ -69,6 +74,12 @@ def method_in_words(basis: str, density: CheckedXC | None, *, density_fitting: b
     if not stability:
         words.append("no stability analysis")
     return ", ".join(words)
+
+
+def is_heavy_ion(mol: gto.Mole) -> bool:
+    """Whether it is a lone cation whose configuration may differ from that of release 0.2.0."""
+    ion = lone_atom(mol.elements, mol.charge)
+    return ion is not None and not ion.has_published_configuration and ion.electrons > _PALLADIUM
 
 
 def grid_settings() -> tuple[str, ...]:

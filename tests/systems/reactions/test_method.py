@@ -133,7 +133,7 @@ def test_an_outdated_entry_counts_under_one_reason(write):
 def test_the_names_that_follow_pyscfs_switch_to_vwn5(write, monkeypatch, xc, follows):
     string = CheckedXC(xc)
     monkeypatch.setitem(libxc.XC_CODES, "B3LYP", "B3LYP5")
-    method = _method.Method(is_fitted=True, checks_stability=False, grid=_method.grid_settings())
+    method = _method.Method(is_fitted=True, checks_stability=False, grid=_method.grid_settings(), is_heavy_ion=False)
     assert ("vwn5" in method.departures(string, string)) == follows
 
 
@@ -245,3 +245,11 @@ def test_the_title_names_the_method(write):
     assert str(assess(path, "hf", basis="sto-3g")).startswith("set.csv: sto-3g, self-consistent (kcal/mol)")
     result = assess(path, "hf", basis="sto-3g", density="pbe", stability=False, density_fitting=False)
     assert result.method == "sto-3g, on pbe densities, exact integrals, no stability analysis"
+
+
+@pytest.mark.parametrize(("atom", "charge", "is_stale"), [("La", 4, True), ("La", 1, False), ("Cd", 2, False)])
+def test_an_old_store_does_not_serve_for_an_ion_whose_configuration_may_have_changed(atom, charge, is_stale):
+    ion = gto.M(atom=atom, charge=charge, spin=None, basis=[[0, [1.0, 1.0]]], verbose=0)
+    method = _method.Method(True, False, _method.grid_settings(), _method.is_heavy_ion(ion))
+    xc = CheckedXC("pbe")
+    assert (method.key("ion", xc, xc) != _method.key_without_departures("ion", xc, xc)) == is_stale
