@@ -1,5 +1,6 @@
 import os
 import shlex
+import warnings
 
 # The suite runs one process on each core; threads inside them would only compete.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -36,6 +37,12 @@ def registered():
 def forget_definitions():
     yield
     set_definitions({})
+
+
+@pytest.fixture(autouse=True)
+def allow_pyscfs_open_files():
+    """PySCF leaves its checkpoint files open. They warn when collected, in whichever test happens to be running."""
+    warnings.filterwarnings("ignore", "unclosed file", ResourceWarning)
 
 
 @pytest.fixture
