@@ -1,6 +1,6 @@
 """One job of whole_runs.py, in a process of its own. It prints its figures.
 
-usage: one_job.py JOB MOLECULE BASIS XC WHO, where WHO is pyscf, ours, or forced for ours at any size
+usage: one_job.py JOB MOLECULE BASIS XC WHO, where WHO is pyscf, or else off, ours or forced after attach
 """
 
 import sys
@@ -18,6 +18,7 @@ MOLECULES = {
     "benzene": (HERE / "benzene.xyz", 0),
     "caffeine": (HERE / "caffeine.xyz", 0),
 }
+INTEGRATOR = {"off": False, "ours": None, "forced": True}
 VECTORS = 5
 
 
@@ -27,7 +28,7 @@ def prepared(molecule, basis, xc, who):
     if who != "pyscf":
         import pyscf_ueg
 
-        pyscf_ueg.attach(mf, integrator=True if who == "forced" else None)
+        pyscf_ueg.attach(mf, integrator=INTEGRATOR[who])
     return mf
 
 
@@ -48,6 +49,10 @@ def fitted(mf):
 
 def exact(mf):
     assert mf.run().converged
+
+
+def size(mf):
+    print(mf.grids.build().weights.size * mf.mol.nao)
 
 
 def one_build(mf):
@@ -88,7 +93,7 @@ def serial_share(mf):
         print(median_seconds(call) / whole)
 
 
-JOBS = {job.__name__: job for job in (fitted, exact, build, response, serial_share)}
+JOBS = {job.__name__: job for job in (fitted, exact, size, build, response, serial_share)}
 
 if __name__ == "__main__":
     job, *settings = sys.argv[1:]

@@ -25,20 +25,20 @@ def numbers(command, threads=1, settings=None):
     return [float(word) for word in output.split()]
 
 
-def side_by_side(command, rounds, ours="ours"):
+def side_by_side(command, rounds):
     """The medians for PySCF, for PySCF with the tuned BLAS, and for ours without that setting."""
     runs = []
     for _ in range(rounds):
         stock = numbers([*command, "pyscf"])
         tuned = numbers([*command, "pyscf"], settings=TUNED)
-        runs.append([stock, tuned, numbers([*command, ours])])
+        runs.append([stock, tuned, numbers([*command, "ours"])])
     return np.median(runs, axis=0)
 
 
-def compared(label, job, molecule, basis, xc, rounds, ours="ours"):
+def compared(label, job, molecule, basis, xc, rounds):
     """A row for a run from process start."""
     command = ["-c", LAUNCHER, sys.executable, ONE_JOB, job, molecule, basis, xc]
-    seconds, megabytes = side_by_side(command, rounds, ours).T
+    seconds, megabytes = side_by_side(command, rounds).T
     stock, tuned, mine = seconds
     gains = f"{stock / mine:.2f}", f"{tuned / mine:.2f}"
     return [label, stock, tuned, mine, *gains, round(megabytes[0]), round(megabytes[2])]
@@ -60,11 +60,13 @@ def exact_runs():
 
 
 def small_runs():
-    yield RUN_HEADER
+    yield ["run", "points times functions", "PySCF, s", "`integrator=False`, s", "by default, s", "`True`, s"]
     for molecule, basis in ("O2", "def2-svp"), ("water", "def2-tzvp"), ("water", "def2-qzvp"):
-        for ours in "ours", "forced":
-            label = f"{molecule}, {basis}" + (", `integrator=True`" if ours == "forced" else "")
-            yield compared(label, "exact", molecule, basis, "pbe", rounds=5, ours=ours)
+        (size,) = numbers([ONE_JOB, "size", molecule, basis, "pbe", "pyscf"])
+        command = ["-c", LAUNCHER, sys.executable, ONE_JOB, "exact", molecule, basis, "pbe"]
+        runs = [[numbers([*command, who])[0] for who in ("pyscf", "off", "ours", "forced")] for _ in range(5)]
+        times = [f"{seconds:.2f}" for seconds in np.median(runs, axis=0)]
+        yield [f"{molecule}, {basis}", f"{size / 1e6:.1f} million", *times]
 
 
 def sweeps():
@@ -74,14 +76,16 @@ def sweeps():
             if job == "response" and molecule == "caffeine":
                 continue
             command = [ONE_JOB, job, molecule, "def2-svp", "pbe"]
-            stock, tuned, mine = side_by_side(command, rounds=1).ravel()
-            (on_two_threads,) = numbers([*command, "ours"], threads=2)
+            rounds = 3 if molecule == "benzene" else 1
+            stock, tuned, mine = side_by_side(command, rounds).ravel()
+            pairs = [[numbers([*command, "ours"], threads)[0] for threads in (1, 2)] for _ in range(rounds)]
+            gain_of_two_threads = np.median([one / two for one, two in pairs])
             share = ""
             if job == "build":
                 (fraction,) = numbers([ONE_JOB, "serial_share", molecule, "def2-svp", PBE, "ours"])
                 share = f"{100 * fraction:.0f} %"
             times = [f"{seconds:.2f}" for seconds in (stock, tuned, mine)]
-            yield [f"{molecule}, {label}", *times, stock / mine, tuned / mine, mine / on_two_threads, share]
+            yield [f"{molecule}, {label}", *times, stock / mine, tuned / mine, gain_of_two_threads, share]
 
 
 SECTIONS = {section.__name__: section for section in (fitted_runs, exact_runs, small_runs, sweeps)}

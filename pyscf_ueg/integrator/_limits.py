@@ -20,7 +20,8 @@ _COPIES_OF_A_MATRIX = 4  # besides that of each thread
 def covers(mol: gto.Mole, grids: dft.Grids) -> bool:
     if backend() != "llvm" or getattr(numint, "MGGA_DENSITY_LAPL", False):
         return False
-    if hasattr(mol, "lattice_vectors") or not mol.nbas or mol._bas[:, gto.ANG_OF].max() > HIGHEST_ELL:
+    is_periodic = hasattr(type(mol), "lattice_vectors")  # asked of the molecule itself, that imports all of PySCF
+    if is_periodic or not mol.nbas or mol._bas[:, gto.ANG_OF].max() > HIGHEST_ELL:
         return False
     if not all(getattr(array, "dtype", None) == np.float64 for array in (grids.coords, grids.weights)):
         return False

@@ -55,7 +55,7 @@ def test_a_small_script_loads_nothing_more():
 import sys, pyscf_ueg
 from pyscf import dft, gto
 pyscf_ueg.attach(dft.UKS(gto.M(atom="O 0 0 0; O 0 0 1.21", spin=2, basis="def2-svp", verbose=0))).run(max_cycle=1)
-print("pyscf_ueg.integrator._orbital_code" in sys.modules)
+print("pyscf_ueg.integrator._orbital_code" in sys.modules or "pyscf.cc" in sys.modules)
 """
     assert python("-c", script) == "False\n"
 
