@@ -46,7 +46,7 @@ dft.UKS(gto.M(atom="O 0 0 0; O 0 0 1.21", spin=2, basis="def2-svp", verbose=0), 
 """
 WB97X = Path(__file__).parent.parent / "examples" / "wb97x.py"
 BUILD = """
-import contextlib, resource, runpy, sys, time
+import contextlib, re, runpy, sys, time
 import pyscf_ueg
 which, deriv, example = sys.argv[1:]
 if which == "wb97x":
@@ -58,7 +58,8 @@ else:
 pyscf_ueg.backend()
 start = time.perf_counter()
 pyscf_ueg.define("mine", formula).evaluate([[0.3, 0.1]], [[0.2, 0.1, 0.05]], int(deriv), omega=0.3)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+seconds = time.perf_counter() - start
+print(seconds, int(re.search(r"VmHWM:.*?([0-9]+)", open("/proc/self/status").read())[1]) / 1024)
 """
 FIRST_CALL = """
 import sys, time, numpy as np, pyscf_ueg

@@ -196,7 +196,7 @@ def test_an_atom_has_energy_parts_but_no_potential_for_a_hybrid():
     define("follows", lambda p: p.omega / 0.3 * functional("vwn5")(p))
     ours, theirs = (systems.solve_atom("He", xc) for xc in ("ueg_lc,ueg_follows", "lr_hf(.3)+lda_x_erf,vwn"))
     assert ours.energy_parts() == pytest.approx(theirs.energy_parts(), abs=1e-7)  # parts err in first order
-    with pytest.raises(ValueError, match="holds exact exchange.*no local potential"):
+    with pytest.raises(ValueError, match=r"holds exact exchange.*no local potential"):
         ours.potential("lc", 1.0)
 
 
