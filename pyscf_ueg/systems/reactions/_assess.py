@@ -37,7 +37,8 @@ def assess(
     Parameters
     ----------
     sets : str or path, or a list of them
-        "ae6", "bh6" and "ip", or CSV files in the layout of ACCDB or GSCDB. Commas separate several in one string.
+        "ae6", "bh6", "ip" and "w4", or CSV files in the layout of ACCDB or GSCDB.
+        Commas separate several in one string.
     xc : str or list of str
         The xc strings, which may hold ueg_ names, also those from `define`.
     basis : str

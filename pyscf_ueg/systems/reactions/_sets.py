@@ -21,6 +21,7 @@ from ._species import Participant, ParticipantReader
 File = str | os.PathLike[str]
 
 _FOLDER = Path(__file__).parent / "sets"
+_SETS_OF_RELEASE_0_2 = ("ae6", "bh6", "ip")  # a later set does not hide a user's file of the same name
 _WHOLE_ATOM = 0.01  # coefficients such as 1/3 are printed with few digits
 _ADVICE_TO_SKIP = "--skip-bad (skip_bad=True in Python) leaves such rows out."
 
@@ -52,7 +53,13 @@ def set_names_in(sets: File | Iterable[File]) -> list[str]:
             names += words_of(item)
         else:
             names.append(os.fspath(item))
-    return list(dict.fromkeys(name.lower() if name.lower() in SETS else name for name in names))
+    return list(dict.fromkeys(name.lower() if _is_built_in(name) else name for name in names))
+
+
+def _is_built_in(name: str) -> bool:
+    if name.lower() not in _SETS_OF_RELEASE_0_2 and os.path.isfile(name):
+        return False
+    return name.lower() in SETS
 
 
 def _lists_sets(text: str) -> bool:
@@ -79,7 +86,7 @@ def load_sets(
     for name, file in files.items():
         own_unit = energy_units()[file.unit]
         folder = _path_of(name).parent
-        if name not in SETS:
+        if not _is_built_in(name):
             own_unit = unit or own_unit
             folder = Path(geometries or folder)
         loaded = ReactionSet(name, own_unit)
@@ -92,7 +99,7 @@ def load_sets(
 
 
 def _path_of(name: str) -> Path:
-    if name in SETS:
+    if _is_built_in(name):
         return _FOLDER / f"{name}.csv"
     if not os.path.isfile(name):
         raise unknown_name("set", name, SETS, f"Give one of {', '.join(SETS)}, or a CSV file that exists.")
@@ -247,7 +254,7 @@ def _check_unit_of_gmtkn55(loaded: ReactionSet, file: ReactionFile, remarks: Rem
 
 def check_unit_against(loaded: ReactionSet, computed: Sequence[dict[str, float]], remarks: Remarks) -> None:
     """`computed` has the energies of each reaction in hartree, by their xc string."""
-    if loaded.name in SETS:
+    if _is_built_in(loaded.name):
         return
     found = []
     written = []

@@ -157,6 +157,19 @@ def test_the_built_in_sets_are_whole():
     assert [references[x] for x in ("S2", "H + OH barrier", "Li")] == [104.25, 10.65, 124.21]  # GSCDB
 
 
+@pytest.mark.filterwarnings("error")  # as for atoms that do not balance
+def test_w4_is_whole():
+    plan = Plan("W4", "pbe", basis="sto-3g")
+    references = {x.label: x.reference for x in plan.result().reactions}
+    assert (len(references), len(plan.jobs)) == (31, 31 + 11)
+    assert [references[x] for x in ("H2O", "N2", "O2")] == [232.98, 228.48, 120.82]  # W4-17
+
+
+def test_a_file_named_w4_stays_the_users(write):
+    Path(write("mine,-1,H,293", H="0 2 / H 0 0 0")).rename("w4")
+    assert [x.label for x in Plan("w4", "pbe", basis="sto-3g").result().reactions] == ["mine"]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
