@@ -37,8 +37,8 @@ class Calculations:
             identity for identity, mol in self.molecules.items() if density_fitting and can_be_fitted(mol)
         }
         self._stability = stability
-        self._terms = {reaction: self._terms_of(reaction) for reaction in reactions}
-        self.needed = list(dict.fromkeys(term.calculation for own in self._terms.values() for term in own))
+        self.terms = {reaction: self._terms_of(reaction) for reaction in reactions}
+        self.needed = list(dict.fromkeys(term.calculation for own in self.terms.values() for term in own))
 
     def _terms_of(self, reaction: Reaction) -> list[Term]:
         """The errors of density fitting mostly cancel in a reaction, so either all its species are fitted, or none.
@@ -58,7 +58,7 @@ class Calculations:
 
     def reaction_energy(self, reaction: Reaction, totals: Mapping[Calculation, float]) -> float | None:
         """In the unit of the totals. None if they lack one of its species."""
-        terms = self._terms[reaction]
+        terms = self.terms[reaction]
         if any(term.calculation not in totals for term in terms):
             return None
         return float(sum(term.coefficient * totals[term.calculation] for term in terms))

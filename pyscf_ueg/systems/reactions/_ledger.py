@@ -8,7 +8,7 @@ from ...plugin import CheckedXC
 from ._calculations import Calculation, Calculations
 from ._method import key_without_departures
 from ._remarks import Remark, Remarks
-from ._species_energies import Job, Outcome
+from ._runs import Job, Outcome
 from ._store import Store, StoredEnergy
 
 
@@ -57,8 +57,8 @@ class Ledger:
             text = f"{reasons.total()} of its energies will be computed again ({why}). The old lines stay in the file."
             self._remarks.add(Remark(text), subject=str(self._store.path))
 
-    def record(self, run: Run, job: Job, outcome: Outcome) -> None:
-        for string, energy in zip(job.strings, outcome.energies, strict=True):
+    def record(self, run: Run, job: Job, outcome: Outcome[list[float]]) -> None:
+        for string, energy in zip(job.strings, outcome.kept, strict=True):
             entry = StoredEnergy(energy, outcome.doubts)
             self._store.add(self._key(run.calculation, string), entry, job.name, string.string)
 

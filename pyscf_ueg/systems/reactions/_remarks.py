@@ -1,6 +1,7 @@
 """Gathers the warnings of a long job, so that each is said once."""
 
 import contextlib
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -29,6 +30,13 @@ def recorded() -> Iterator[list[Remark]]:
     with warnings.catch_warnings(record=True) as caught:
         yield remarks
     remarks += [Remark(str(warning.message), warning.category) for warning in caught]
+
+
+def recorded_unless_in_a_thread() -> contextlib.AbstractContextManager[list[Remark]]:
+    """Recording warnings is not safe among threads, so there they pass."""
+    if threading.current_thread() is threading.main_thread():
+        return recorded()
+    return contextlib.nullcontext([])
 
 
 class Remarks:

@@ -11,7 +11,7 @@ from pyscf_ueg import UEGWarning, define
 from pyscf_ueg.systems import assess
 from pyscf_ueg.systems.files._reactions import read_reactions
 from pyscf_ueg.systems.molecules import _scf
-from pyscf_ueg.systems.reactions import Plan, _species_energies
+from pyscf_ueg.systems.reactions import Plan, _runs
 
 from ...support import ROOT
 
@@ -196,7 +196,7 @@ def test_a_file_named_w4_stays_the_users(write):
     ],
 )
 def test_bad_input_is_refused_before_any_run(monkeypatch, text, options, message):
-    monkeypatch.setattr(_species_energies, "converge", pytest.fail)
+    monkeypatch.setattr(_runs, "converge", pytest.fail)
     Path("hydrogen/bad.csv").write_text(text, encoding="cp1252")
     with pytest.raises(ValueError, match=message):
         run(**{"sets": "hydrogen/bad.csv", **options})

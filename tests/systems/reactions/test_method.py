@@ -13,7 +13,7 @@ from pyscf_ueg import UEGWarning
 from pyscf_ueg.plugin import CheckedXC
 from pyscf_ueg.systems import assess
 from pyscf_ueg.systems.molecules import _scf
-from pyscf_ueg.systems.reactions import Plan, _method, _species_energies
+from pyscf_ueg.systems.reactions import Plan, _method, _runs
 
 from ...support import ROOT, VERSION
 
@@ -69,7 +69,7 @@ def test_a_worker_checks_the_string_of_the_density_and_the_others(write, changed
     (string,) = (xc for xc in (job.scf, *job.strings) if xc.string == changed)
     vars(string)["definition"] = CheckedXC("blyp").definition  # as if the main process had meant that
     with pytest.raises(ValueError, match=f"'{changed}' means something else"):
-        _species_energies.energies(job)
+        _runs.energies(job)
 
 
 @pytest.mark.parametrize("density", [None, "pbe"])
