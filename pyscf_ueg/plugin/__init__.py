@@ -3,17 +3,22 @@
 from ._attach import attach
 from ._checked import CheckedXC
 from ._libxc import check_libxc_term, libxc_numbers
+from ._mixtures import opened
 from ._names import named_functional
-from ._parts import correlation_per_electron
+from ._parts import Term, correlation_per_electron, libxc_names, terms_of
 from ._seam import register, unregister
 
 __all__ = [
     "CheckedXC",
+    "Term",
     "attach",
     "check_libxc_term",
     "correlation_per_electron",
+    "libxc_names",
     "libxc_numbers",
     "named_functional",
+    "opened",
     "register",
+    "terms_of",
     "unregister",
 ]

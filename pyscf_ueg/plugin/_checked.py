@@ -25,6 +25,8 @@ class CheckedXC:
         An xc string of PySCF, with or without our terms. A bad one raises ValueError.
     flag : str, optional
         The option of the command that the string came from, such as "--xc", to name in that error.
+    needs_exchange : bool, default True
+        Whether to warn of a string that has no exchange.
 
     Attributes
     ----------
@@ -41,7 +43,7 @@ class CheckedXC:
         Stores are keyed by its JSON, so that must not change.
     """
 
-    def __init__(self, string: str, flag: str = "") -> None:
+    def __init__(self, string: str, flag: str = "", *, needs_exchange: bool = True) -> None:
         if not isinstance(string, str) or not re.search("[a-z0-9]", string, re.IGNORECASE):
             raise ValueError(f"An xc string names exchange and correlation, as in b88,ueg_mb; got {string!r}.")
         self.string = string
@@ -51,12 +53,13 @@ class CheckedXC:
         try:
             self.rung: str = self._provider.xc_type(string)
             self.exact_exchange = exact_exchange_in(string, self._provider)
-            self.is_non_local = bool(self._provider.is_nlc(string))
+            self.is_non_local = bool(libxc.is_nlc(resolve(string).remainder if is_ours(string) else string))
             if is_custom(string):
                 self.definition = self._sampled_definition()
             else:
                 self.definition = _checked_definition(string, self.exact_exchange)
-                check_exchange(string)
+                if needs_exchange:
+                    check_exchange(string)
         except _ERRORS_OF_A_BAD_STRING as error:
             raise ValueError(f"{refusal} {_explanation(error, string)}") from error
 
@@ -79,7 +82,7 @@ class CheckedXC:
         values = []
         if self.rung != "HF":
             for spins in 1, 2:
-                energies, *_derivatives = self.evaluate(_sample_density()[:spins])
+                energies, *_derivatives = self.evaluate(sample_density()[:spins])
                 values += [f"{energy:.9e}" for energy in energies]  # the last digits differ between machines
         return [self.string, [float(x) for x in self.exact_exchange], values]
 
@@ -92,7 +95,7 @@ class CheckedXC:
         return self._provider.eval_xc1(self.string, needed, spin, deriv=1)
 
 
-def _sample_density() -> np.ndarray:
+def sample_density() -> np.ndarray:
     """(2, 5, points), from dilute to dense, with reduced gradients and taus both small and large."""
     n = np.geomspace(1e-3, 1e2, 12) * np.array([[1.0], [0.4]])
     gradient = n ** (4 / 3) * np.resize([0.5, 4.0, 15.0], n.shape[1])
