@@ -26,6 +26,7 @@ LAYERS = [
     "systems.densities",
     "systems.atoms",
     "systems.reactions",
+    "systems.conditions",
     "systems",
     "cli",
 ]

@@ -13,6 +13,7 @@ from .atoms import (
     exact_energy,
     radial_profile,
 )
+from .conditions import Condition, Conditions, check
 from .densities import GridDensity, correlation_energy, grid_density
 from .files import Wavefunction, read_wavefunction, read_xyz
 from .molecules import read_molecule
@@ -22,6 +23,8 @@ __all__ = [
     "Assessment",
     "AtomResult",
     "AtomResults",
+    "Condition",
+    "Conditions",
     "EnergyParts",
     "Errors",
     "ExactEnergy",
@@ -34,6 +37,7 @@ __all__ = [
     "assess",
     "atom",
     "atom_energies",
+    "check",
     "correlation_energy",
     "exact_energy",
     "grid_density",

@@ -1,0 +1,107 @@
+"""The conditions on exchange. A hybrid's exact exchange counts with its exact value."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...functionals import ExactExchange
+from ...gas import Point, attenuation, eps_x
+from . import _hydrogen, _sources
+from ._condition import Finding, Rule, compared, worst
+from ._grid import GAS, ONE_ORBITAL, WIDE, Grid, point_at
+from ._subject import NotApplicable, Subject
+
+MU = 10 / 81
+TWO_ELECTRON_BOUND = 1.174
+
+_PRINTED_DIGITS = 1e-3  # relative; PW91 has 0.1235 for 10/81
+_FITTED = 1e-4  # relative; those that are fitted to hydrogen have 0.3125 to five digits
+_SAME_GAS = 2e-5  # relative; as for correlation
+_SAME_POWER = 0.02  # SCAN's next term is 2 % of the first at s = 1e4
+_SLOWLY_VARYING = Grid(s=(1e-5,))
+_STEEP = Grid(s=(1e4, 1e6), alpha=(0.0,))
+
+
+def exact_exchange_in_gas(shares: ExactExchange) -> np.ndarray:
+    """A hybrid's part of the exchange energy per electron, on the grid GAS."""
+    rs, zeta = GAS.along("rs"), GAS.along("zeta")
+    gas = Point.from_rs(rs, zeta)
+    short_range = np.zeros(GAS.shape)
+    for k in gas.ku, gas.kd:
+        kf = gas.kf * np.where(k > 0, k, 1.0)  # an empty channel has no weight
+        short_range += eps_x(rs) * k**4 / 2 * attenuation(shares.omega / (2 * kf))
+    return shares.long * eps_x(rs, zeta) + (shares.short - shares.long) * short_range
+
+
+def _gas(subject: Subject) -> Finding:
+    rs, zeta = GAS.along("rs"), GAS.along("zeta")
+    energies = subject.exchange().enhancement(GAS).F * eps_x(rs) + exact_exchange_in_gas(subject.exact_exchange)
+    return worst(-abs(energies / eps_x(rs, zeta) - 1), GAS, "LDA", _SAME_GAS)
+
+
+def _gradient(subject: Subject) -> Finding:
+    part = subject.exchange()
+    (rs,) = _SLOWLY_VARYING.rs
+    mu = float(part.gradient_term(_SLOWLY_VARYING).item() / eps_x(rs) + subject.global_share() * MU)
+    point = _SLOWLY_VARYING.coordinates((0, 0, 0, 0), part.rung)
+    return compared(mu, MU, _PRINTED_DIGITS, point, f"mu = {round(mu, 6) + 0:.6f}")
+
+
+def _scaling(subject: Subject) -> Finding:
+    part = subject.exchange()
+    subject.global_share()
+    grid = WIDE.seen_by(part.rung)
+    F, slope, _curvature = part.enhancement(grid)
+    return worst(-abs(slope) / np.maximum(abs(F), 1), grid, part.rung)
+
+
+def _spin(subject: Subject) -> Finding:
+    """Each spin is compared with the unpolarised density of twice its own, which has the same alpha."""
+    part = subject.exchange()
+    grid = replace(WIDE, rs=WIDE.rs[::6], zeta=(0.3, 0.9)).seen_by(part.rung)
+    expected = np.zeros(grid.shape)
+    for sign in 1, -1:
+        k = np.cbrt(1 + sign * grid.along("zeta"))
+        axes = np.broadcast_arrays(grid.along("rs") / k, grid.along("s") / k, 0.0, grid.along("alpha"))
+        doubled = point_at(*(axis.ravel() for axis in axes))
+        expected += k**3 / 2 * part.per_electron(doubled).reshape(grid.shape) / eps_x(grid.along("rs"))
+    F = part.enhancement(grid).F
+    return worst(-abs(F - expected) / np.maximum(abs(F), 1), grid, part.rung)
+
+
+def _large_gradient(subject: Subject) -> Finding:
+    part = subject.exchange()
+    subject.global_share()
+    if not part.terms:
+        raise NotApplicable("no semilocal exchange")
+    before, last = part.enhancement(_STEEP).F.ravel().tolist()
+    if not np.isfinite([before, last]).all():
+        raise NotApplicable("not finite")
+    point = _STEEP.coordinates((0, 1, 0, 0), part.rung)
+    if before <= 0 or last <= 0:
+        return Finding(-1.0, _SAME_POWER, point, "Fx is not positive there")
+    power = float(np.log(last / before) / np.log(_STEEP.s[1] / _STEEP.s[0]))
+    return Finding(-abs(power + 1 / 2), _SAME_POWER, point, f"Fx goes as s^{round(power, 2) + 0:g}", power)
+
+
+def _two_electrons(subject: Subject) -> Finding:
+    part = subject.exchange()
+    bound = TWO_ELECTRON_BOUND * (1 - max(subject.global_share(), 0))
+    grid = replace(ONE_ORBITAL, zeta=(0.0,)).seen_by(part.rung)
+    return worst(bound - part.enhancement(grid).F, grid, part.rung)
+
+
+def _hydrogen_atom(subject: Subject) -> Finding:
+    energy = _hydrogen.semilocal_energy(subject.exchange()) + _hydrogen.exact_exchange_energy(subject.exact_exchange)
+    return compared(energy, _hydrogen.EXCHANGE, _FITTED, {}, f"Ex(H) = {energy:.6f}")
+
+
+RULES = [
+    Rule("exchange_gas", "eps_x is Dirac's in the gas", _sources.SCAN, _gas),
+    Rule("exchange_gradient", "Fx = 1 + (10/81) s^2 for a slowly varying density", _sources.SCAN, _gradient),
+    Rule("exchange_scaling", "Fx does not depend on rs", _sources.SCAN, _scaling),
+    Rule("exchange_spin", "Ex[up, down] = (Ex[2 up] + Ex[2 down]) / 2", _sources.SCAN, _spin),
+    Rule("exchange_large_s", "Fx falls as s^(-1/2)", _sources.SCAN, _large_gradient),
+    Rule("exchange_two_electrons", f"Fx <= {TWO_ELECTRON_BOUND} for zeta = alpha = 0", _sources.SCAN, _two_electrons),
+    Rule("exchange_hydrogen", "Ex = -5/16 hartree for the hydrogen atom", _sources.HYDROGEN, _hydrogen_atom),
+]

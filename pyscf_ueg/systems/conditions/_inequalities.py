@@ -1,0 +1,112 @@
+"""The local inequalities of Pederson and Burke. Each is sufficient for a condition on the energy, but not necessary."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from . import _sources
+from ._condition import Finding, Rule, worst
+from ._exchange import TWO_ELECTRON_BOUND
+from ._grid import WIDE, Grid, published_domain
+from ._part import Part
+from ._subject import NotApplicable, Subject
+
+_LIEB_OXFORD = 2.2733  # 1.679 / 0.738559. Rounded to 2.27 it would fail PBE, which reaches 2.2729 at zeta = 1.
+_PUBLISHED_LIEB_OXFORD = 2.27
+# The rs that stand for infinity. Ours lies well beyond the wide scan, and above Libxc's thresholds of the density.
+_DILUTE = 1000.0
+_PUBLISHED_DILUTE = 100.0
+
+Margin = Callable[[Grid], np.ndarray]
+
+
+def _scan(part: Part, margin: Margin, published_margin: Margin) -> Finding:
+    """The verdict is strict, on both grids. The published tolerance hides small violations, and gives the fraction."""
+    domain = published_domain(part.rung)
+    wide = WIDE.seen_by(part.rung)
+    finding = worst(margin(wide), wide, part.rung)
+    in_domain = worst(margin(domain), domain, part.rung)
+    if in_domain.margin < finding.margin:
+        finding = in_domain._replace(map=finding.map)
+    return finding._replace(fraction=float(np.mean(published_margin(domain) < 0)))
+
+
+def _negative(subject: Subject) -> Finding:
+    part = subject.correlation()
+
+    def margin(grid: Grid) -> np.ndarray:
+        return part.enhancement(grid).F
+
+    return _scan(part, margin, lambda grid: margin(grid) + 1e-5)
+
+
+def _scaling(subject: Subject) -> Finding:
+    part = subject.rs_dependent()
+
+    def margin(grid: Grid) -> np.ndarray:
+        return part.enhancement(grid).slope
+
+    step = 1e-3 if part.rung == "MGGA" else 5e-4  # of their grid in rs; F may fall by 1e-5 in each
+    return _scan(part, margin, lambda grid: margin(grid) + 1e-5 / step * grid.along("rs"))
+
+
+def _kinetic_bound(subject: Subject) -> Finding:
+    part = subject.rs_dependent()
+
+    def margin(grid: Grid, dilute: float = _DILUTE) -> np.ndarray:
+        F, slope, _curvature = part.enhancement(grid)
+        return part.enhancement(replace(grid, rs=(dilute,))).F - F - slope
+
+    return _scan(part, margin, lambda grid: margin(grid, _PUBLISHED_DILUTE) + 1e-3)
+
+
+def _coupling(subject: Subject) -> Finding:
+    part = subject.rs_dependent()
+
+    def margin(grid: Grid) -> np.ndarray:
+        _F, slope, curvature = part.enhancement(grid)
+        return curvature + slope
+
+    return _scan(part, margin, lambda grid: margin(grid) + 1e-3 * grid.along("rs"))
+
+
+def _kinetic_conjecture(subject: Subject) -> Finding:
+    part = subject.correlation()
+
+    def margin(grid: Grid) -> np.ndarray:
+        F, slope, _curvature = part.enhancement(grid)
+        return F - slope
+
+    return _scan(part, margin, lambda grid: margin(grid) + 5e-4)
+
+
+def _lieb_oxford(subject: Subject, of_potential_energy: bool = False) -> Finding:
+    if not subject.has_exchange:
+        raise NotApplicable("no exchange")
+    of_exact_exchange = TWO_ELECTRON_BOUND * max(subject.global_share(), 0)  # as Pederson and Burke assume
+    part = subject.whole()
+
+    def margin(grid: Grid, bound: float = _LIEB_OXFORD) -> np.ndarray:
+        F, slope, _curvature = part.enhancement(grid)
+        if of_potential_energy:
+            F = F + slope
+        return bound - of_exact_exchange - F
+
+    return _scan(part, margin, lambda grid: margin(grid, _PUBLISHED_LIEB_OXFORD) + 1e-3)
+
+
+RULES = [
+    Rule("negative", "Ec <= 0, from Fc >= 0", _sources.VARIATIONAL, _negative),
+    Rule("scaling", "Tc >= 0, from Fc' >= 0", _sources.LEVY_PERDEW_1985, _scaling),
+    Rule("kinetic_bound", "Tc is bounded, from Fc' <= Fc(rs = inf) - Fc", _sources.LEVY_PERDEW_1993, _kinetic_bound),
+    Rule("coupling", "Uc falls with the coupling, from Fc'' + Fc' >= 0", _sources.LEVY_PERDEW_1993, _coupling),
+    Rule("kinetic_conjecture", "Tc <= -Ec, from Fc' <= Fc", _sources.CONJECTURE, _kinetic_conjecture, True),
+    Rule("lieb_oxford", f"Exc is bounded, from Fxc <= {_LIEB_OXFORD}", _sources.LIEB_OXFORD, _lieb_oxford),
+    Rule(
+        "lieb_oxford_potential",
+        f"Uxc is bounded, from Fxc + Fxc' <= {_LIEB_OXFORD}",
+        _sources.LIEB_OXFORD,
+        lambda subject: _lieb_oxford(subject, of_potential_energy=True),
+    ),
+]
