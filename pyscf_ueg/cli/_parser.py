@@ -20,6 +20,7 @@ _SUMMARIES = {
     "atoms": "compare functionals with the exact energies of atoms",
     "molecule": "correlation energies of a molecule in an XYZ or wavefunction file",
     "assess": "test xc strings on sets of reaction energies",
+    "check": "test xc strings against exact conditions",
     "gas": "tabulate the uniform electron gas",
     "list": "list the functionals",
 }
@@ -39,12 +40,15 @@ _EXAMPLES = {
   pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
   pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl
   pyscf-ueg assess DatasetEval_kcal.csv --geometries Geometries --only S22,BH76 --dispersion d3bj:blyp""",
+    "check": """
+  pyscf-ueg check ueg_r2scan_x,ueg_mb_fit b3lyp
+  pyscf-ueg check ,ueg_mine --define mine.py --plot mine.png""",
     "gas": """
   pyscf-ueg gas --rs 1 2 5 --zeta 0 1 --models pw,vwn5,rpa""",
     "list": """
   pyscf-ueg list""",
 }
-_POSITIONAL_LISTS = {"atoms": "species", "assess": "sets"}
+_POSITIONAL_LISTS = {"atoms": "species", "assess": "sets", "check": "xc"}
 
 
 def refuse(message: str) -> NoReturn:
@@ -99,6 +103,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_atoms(commands["atoms"])
     _add_molecule(commands["molecule"])
     _add_assess(commands["assess"])
+    _add_check(commands["check"])
     _add_gas(commands["gas"])
     return parser
 
@@ -190,6 +195,12 @@ def _add_assess(command: argparse.ArgumentParser) -> None:
     add("--store", metavar="FILE", help="keep each finished energy there, and reuse those that it holds")
     add("--jobs", type=_typed.positive, default=1, metavar="N", help="processes to spread the runs over")
     add("--plot", metavar="FILE", help="draw the errors into a PNG, PDF or SVG file")
+
+
+def _add_check(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("xc", nargs="+", metavar="XC", help="an xc string; it may be exchange or correlation alone")
+    add("--plot", metavar="FILE", help="draw where the conditions fail into a PNG, PDF or SVG file")
 
 
 def _add_gas(command: argparse.ArgumentParser) -> None:

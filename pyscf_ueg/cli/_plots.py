@@ -21,6 +21,7 @@ from ._output import report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _MARKERS = "osD^v<>PX"
@@ -63,7 +64,11 @@ def _two_panels(width: float, height_ratios: tuple[int, int]) -> Sequence[Axes]:
 
 def _save(panel: Axes, path: str, title: str | None = None) -> None:
     panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, title=title)
-    panel.figure.savefig(path, dpi=150)  # type: ignore[union-attr]  # it is no subfigure
+    save_figure(panel.figure, path)  # type: ignore[arg-type]  # it is no subfigure
+
+
+def save_figure(figure: Figure, path: str) -> None:
+    figure.savefig(path, dpi=150)
     report(f"wrote {path}")
 
 

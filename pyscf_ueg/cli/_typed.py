@@ -69,6 +69,17 @@ def rejoined(arguments: Sequence[str]) -> list[str]:
     return result
 
 
+def xc_strings(arguments: Sequence[str]) -> list[str]:
+    """Puts "b88, ueg_mb" together again, which the shell has split."""
+    strings: list[str] = []
+    for word in arguments:
+        if strings and strings[-1].endswith(",") and "," not in word:
+            strings[-1] += word
+        else:
+            strings.append(word)
+    return strings
+
+
 def _continues(option: str, value: str, word: str) -> bool:
     """Whether the word belongs to the option's value, and is no file, set or species."""
     if option in _OF_GAS:

@@ -75,14 +75,17 @@ class Conditions(PrintsAsTables, Mapping[str, Condition]):
         return rows
 
     def _tables(self) -> list[Table]:
+        return tables_of([self])
+
+    def _table(self) -> Table:
         rows = [_cells(name, record) for name, record in self.items()]
         table = Table(f"Exact conditions of {self.xc}", _HEADER, [rows], is_prose=True)
         verdicts = [record.holds for record in self.values() if not record.is_conjecture]
         summary = (
-            f"Without the conjecture, {verdicts.count(True)} hold, {verdicts.count(False)} fail "
-            f"and {verdicts.count(None)} do not apply."
+            f"Without the conjecture: {verdicts.count(True)} yes, {verdicts.count(False)} no, "
+            f"{verdicts.count(None)} not applicable."
         )
-        return [table.with_notes([summary, *self.notes, *_CAVEATS])]
+        return table.with_notes([summary, *self.notes])
 
 
 def _cells(name: str, record: Condition) -> list[str]:
@@ -102,8 +105,10 @@ def _cells(name: str, record: Condition) -> list[str]:
     return [name, verdict, margin, share, "; ".join(found)]
 
 
-def tables_of(result: Conditions) -> list[Table]:
-    return result._tables()
+def tables_of(results: Sequence[Conditions]) -> list[Table]:
+    """One for each. The caveats come once, at the end."""
+    *others, last = [result._table() for result in results]
+    return [*others, last.with_notes(_CAVEATS)]
 
 
 def margin_maps(result: Conditions) -> dict[str, MarginMap]:

@@ -52,13 +52,20 @@ def _scaling(subject: Subject) -> Finding:
 
 
 def _kinetic_bound(subject: Subject) -> Finding:
+    """F + F' has the limit of F, and nears it sooner. F itself at a finite rs would fail even Wigner's formula."""
     part = subject.rs_dependent()
 
-    def margin(grid: Grid, dilute: float = _DILUTE) -> np.ndarray:
+    def with_slope(grid: Grid) -> np.ndarray:
         F, slope, _curvature = part.enhancement(grid)
-        return part.enhancement(replace(grid, rs=(dilute,))).F - F - slope
+        return F + slope
 
-    return _scan(part, margin, lambda grid: margin(grid, _PUBLISHED_DILUTE) + 1e-3)
+    def margin(grid: Grid) -> np.ndarray:
+        return with_slope(replace(grid, rs=(_DILUTE,))) - with_slope(grid)
+
+    def published_margin(grid: Grid) -> np.ndarray:
+        return part.enhancement(replace(grid, rs=(_PUBLISHED_DILUTE,))).F - with_slope(grid) + 1e-3
+
+    return _scan(part, margin, published_margin)
 
 
 def _coupling(subject: Subject) -> Finding:
