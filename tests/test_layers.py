@@ -27,6 +27,7 @@ LAYERS = [
     "systems.atoms",
     "systems.reactions",
     "systems.conditions",
+    "systems.fitting",
     "systems",
     "cli",
 ]

@@ -8,7 +8,7 @@ from ._exact_exchange import ExactExchange
 from ._functional import Functional, functional, numeric_parameters, recipe_of
 from ._hybrid import hybrid
 from ._layout import HEIGHTS
-from ._names import BUILT_IN, definitions, is_known, names, revision
+from ._names import BUILT_IN, definitions, forget, is_known, names, revision
 from ._parameters import flattened, regrouped
 from ._sum import WeightedSum
 
@@ -21,6 +21,7 @@ __all__ = [
     "define",
     "definitions",
     "flattened",
+    "forget",
     "from_formula",
     "functional",
     "hybrid",

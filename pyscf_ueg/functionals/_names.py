@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from .._forks import LOCK
 from ..gas import ALIASES, AMBIGUOUS
 from ._functional import REGISTRY, Functional
 
@@ -32,6 +35,13 @@ def definitions() -> dict[str, Functional]:
 def set_definitions(functionals: dict[str, Functional]) -> None:
     REGISTRY.defined = functionals
     REGISTRY.revision += 1
+
+
+def forget(names: Iterable[str]) -> None:
+    """Remove these definitions, as far as they exist."""
+    unwanted = set(names)
+    with LOCK:
+        set_definitions({name: own for name, own in definitions().items() if name not in unwanted})
 
 
 def revision() -> int:

@@ -1,4 +1,4 @@
-"""Atoms, molecules and reactions: the public face of the five folders in it. It needs PySCF."""
+"""Atoms, molecules and reactions: the public face of the folders in it. It needs PySCF."""
 
 from .._old_paths import keep_old_paths
 from ..radial import EnergyParts, Level, RadialAtom, solve_atom
@@ -16,6 +16,7 @@ from .atoms import (
 from .conditions import Condition, Conditions, check
 from .densities import GridDensity, correlation_energy, grid_density
 from .files import Wavefunction, read_wavefunction, read_xyz
+from .fitting import Fit, Sample, SetErrors, fit, sample
 from .molecules import read_molecule
 from .reactions import Assessment, ReactionResult, assess
 
@@ -28,11 +29,14 @@ __all__ = [
     "EnergyParts",
     "Errors",
     "ExactEnergy",
+    "Fit",
     "GridDensity",
     "Level",
     "RadialAtom",
     "RadialProfile",
     "ReactionResult",
+    "Sample",
+    "SetErrors",
     "Wavefunction",
     "assess",
     "atom",
@@ -40,11 +44,13 @@ __all__ = [
     "check",
     "correlation_energy",
     "exact_energy",
+    "fit",
     "grid_density",
     "radial_profile",
     "read_molecule",
     "read_wavefunction",
     "read_xyz",
+    "sample",
     "solve_atom",
 ]
 

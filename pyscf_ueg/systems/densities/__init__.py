@@ -2,7 +2,7 @@
 
 from ._correlation import correlation_energy, grid_density, integrate
 from ._density import density_of
-from ._grid_density import GridDensity
+from ._grid_density import GridDensity, to_rows
 from ._integrands import Integrand, Names, highest_rung, resolve
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "highest_rung",
     "integrate",
     "resolve",
+    "to_rows",
 ]

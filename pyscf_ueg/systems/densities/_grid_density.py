@@ -176,3 +176,8 @@ def from_rows(weights: np.ndarray, rows: np.ndarray) -> GridDensity:
         pairs = [(up, up), (up, down), (down, down)]
     sigma = np.array([(first * second).sum(axis=0) for first, second in pairs])
     return GridDensity(weights, rows[:, 0].copy().T, sigma.T, rows[:, _TAU].copy().T)
+
+
+def to_rows(density: GridDensity) -> np.ndarray:
+    """In PySCF's layout, (spins, 5, N), with gradients that have the right products."""
+    return density._rows("this string", "MGGA")

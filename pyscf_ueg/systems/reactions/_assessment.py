@@ -64,6 +64,8 @@ class Assessment(PrintsAsTables):
         The correction that was added to each xc string. It is empty if none was asked for.
     method : str
         The basis and the source of the densities, in words.
+    methods_of_atoms : dict or None
+        What takes its place for each set of atoms, if the assessment is that of a `Sample`.
     """
 
     unit: str
@@ -73,6 +75,7 @@ class Assessment(PrintsAsTables):
     skipped: tuple[str, ...] = ()
     dispersion: tuple[str | None, ...] = ()
     method: str = ""
+    methods_of_atoms: dict[str, str] | None = None
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """IPython would take the __repr__ of this dataclass before the method of a base class."""
@@ -181,7 +184,8 @@ def tables_of(result: Assessment) -> list[Table]:
     """One for the reactions of each set, and one for its subsets if it has some."""
     tables = []
     for name in set_names(result):
-        title = f"{name}: {result.method}" if result.method else name
+        method = (result.methods_of_atoms or {}).get(name, result.method)
+        title = f"{name}: {method}" if method else name
         tables.append(_table_of_reactions(result, name, f"{title} ({result.unit})"))
         is_gmtkn55 = any(x.weight is not None for x in result.reactions if x.set == name)
         if is_gmtkn55 or len(subset_names(result, name)) > 1:
@@ -210,7 +214,7 @@ def _table_of_reactions(result: Assessment, name: str, title: str) -> Table:
     counted = len(finished_reactions(result, name))
     notes = [f"Errors are computed minus reference, over {counted} of {len(rows)} reactions."]
     for xc, correction in zip(result.xc, result.dispersion, strict=False):
-        if correction:
+        if correction and name not in (result.methods_of_atoms or {}):
             notes.append(f"{xc} includes the dispersion correction {correction}.")
     return Table(title, ["reaction", "reference", *result.xc], [rows, footer], key_columns=2).with_notes(notes)
 

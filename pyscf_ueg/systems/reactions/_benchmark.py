@@ -39,6 +39,7 @@ class Benchmark:
         self._sets = load_sets(
             names, remarks, basis=basis, geometries=geometries, unit=their_unit, only=only, skip_bad=skip_bad
         )
+        self.set_names = [loaded.name for loaded in self._sets if loaded.reactions]
         self.skipped = skipped_rows(self._sets, skip_bad, remarks) if names else []
         self.reactions = [reaction for loaded in self._sets for reaction in loaded.reactions]
         self.calculations = Calculations(self.reactions, density_fitting=density_fitting, stability=stability)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from pyscf import gto
 
+from ...plugin import CheckedXC
 from ..molecules import can_be_fitted, has_stability_analysis
 from ._method import Method, grid_settings, is_heavy_ion
+from ._runs import Job
 from ._sets import Reaction
 
 
@@ -55,6 +57,10 @@ class Calculations:
             method = Method(is_fitted, checks_stability, grid_settings(), is_heavy_ion(mol))
             terms.append(Term(coefficient, Calculation(identity, method)))
         return terms
+
+    def job(self, calculation: Calculation, scf: CheckedXC, strings: Sequence[CheckedXC] = ()) -> Job:
+        mol = self.molecules[calculation.identity]
+        return Job(self.names[calculation.identity], mol.dumps(), calculation.method, scf, tuple(strings))
 
     def reaction_energy(self, reaction: Reaction, totals: Mapping[Calculation, float]) -> float | None:
         """In the unit of the totals. None if they lack one of its species."""

@@ -37,10 +37,8 @@ class Ledger:
             for string in strings:
                 if self._key(calculation, string) not in self._store.entries:
                     by_scf.setdefault(self._scf_for(string), []).append(string)
-            name = self._calculations.names[calculation.identity]
-            mol = self._calculations.molecules[calculation.identity]
             for scf, missing in by_scf.items():
-                jobs[Run(calculation, scf.string)] = Job(name, mol.dumps(), calculation.method, scf, tuple(missing))
+                jobs[Run(calculation, scf.string)] = self._calculations.job(calculation, scf, missing)
         return jobs
 
     def remark_on_outdated_entries(self, jobs: Mapping[Run, Job]) -> None:

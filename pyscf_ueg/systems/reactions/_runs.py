@@ -28,7 +28,7 @@ class Job(NamedTuple):
     mol: str  # as `Mole.dumps` gives it, since older PySCF cannot pickle a molecule
     method: Method
     scf: CheckedXC
-    strings: tuple[CheckedXC, ...] = ()
+    strings: tuple[CheckedXC, ...]
 
     @property
     def title(self) -> str:

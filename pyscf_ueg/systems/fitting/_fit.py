@@ -1,0 +1,204 @@
+"""Fits the parameters of an xc string to a sample."""
+
+from __future__ import annotations
+
+import dataclasses
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from ..._arguments import whole_number
+from ...functionals import Functional, forget
+from .._statistics import Errors
+from ..reactions import Assessment, File
+from ._free import Free, Numbers
+from ._least_squares import Problem, minimum, spread_at
+from ._model import Model
+from ._result import Fit, SetErrors, define_with_prefix
+from ._sample import Sample
+from ._weights import warn_of_leaks, weights_of_sets
+
+_LABEL = "fitted"
+_DECIDES_ALONE = 1 - 1e-6  # the leverage of a reaction without which a parameter would be undetermined
+
+
+def fit(
+    xc: str,
+    sample: Sample,
+    free: str | Iterable[str] | Mapping[str, Any],
+    *,
+    bounds: Mapping[str, tuple[Any, Any]] | None = None,
+    weights: Mapping[File, float] | None = None,
+    pull: float | Mapping[str, Any] = 0.0,
+    held_out: File | Iterable[File] = (),
+    renew: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[str], object] | None = None,
+) -> Fit:
+    """Fit parameters of the ueg_ terms in an xc string to the reactions and atoms of a sample.
+
+    It minimises the sum of (weight * error)^2 over the reactions and atoms, plus the sum of (pull * (value - start))^2
+    over the parameters, with SciPy and exact slopes. It warns of a parameter that ends on a bound, or that the data
+    leave undetermined. No name changes its meaning; `Fit.define` makes the result available.
+
+    Parameters
+    ----------
+    xc : str
+        An xc string. Its other terms, Libxc's too, stay as they are.
+    sample : Sample
+        The result of `sample`.
+    free : str, list of str, or dict
+        The parameters, each as the name of its functional, a dot and its own name: "mb.y", a whole sequence
+        "mine.c", one item "mine.c[0]", or a hybrid's share "mine.exact". They start from their present values.
+        A dict gives other starting values.
+    bounds : dict, optional
+        A pair (lowest, highest) for some of the names, with None for no limit. For a sequence, each of the two is one
+        number for all items, or one for each. A built-in's own limits, such as y > 0, always hold.
+    weights : dict, optional
+        A factor on the errors of some of the sets, such as ``{"atoms": 0.3}``. By default it is 1.
+    pull : float or dict, default 0
+        The pull towards the starting values, for all parameters or by their names. It is in the unit of the sample
+        per unit of the parameter: with 10, a change of 0.1 costs as much as one error of 1 kcal/mol.
+    held_out : str or path, or a list of them, optional
+        Sets of the sample that the fit does not see. Their errors are reported.
+    renew : int, default 0
+        How often to converge the species again with the fitted functional, and to fit again on those densities.
+        Each time takes as long as the sample took. The runs go into the sample's store; `sample` itself is unchanged.
+    executor : concurrent.futures.Executor, optional
+        Spreads those runs over its workers.
+    progress : callable, optional
+        Is called with the name of each of them when it has finished.
+
+    Returns
+    -------
+    Fit
+        The parameters, their uncertainties, and the errors of each set in the unit of the sample. It prints as tables.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import systems
+    >>> result = systems.fit("ueg_mb", systems.sample(atoms="He-Ar"), "mb.y")
+    >>> round(result.parameters["mb.y"], 3)
+    0.726
+    >>> result.define()
+    'ueg_fitted_mb'
+    """
+    if not isinstance(sample, Sample):
+        raise TypeError(f"fit takes an xc string, and then a result of systems.sample; got {sample!r}.")
+    checked = sample._checked(xc)
+    parameters = Free(checked, free, bounds)
+    pulls = _checked_pulls(pull, parameters)
+    set_weights = weights_of_sets(sample.sets, weights, held_out)
+    renewals = _checked_renewals(renew, sample)
+
+    model = Model(checked, sample, parameters)
+    warn_of_leaks(model.reactions, model.rows, set_weights)
+    problem = _problem_of(model, parameters, set_weights, pulls)
+    vector = minimum(problem, parameters.start)
+    at_start = _assessment_at(model, parameters.start)
+
+    shifts = []
+    for _ in range(renewals):
+        before = _assessment_at(model, vector)
+        renewed = _renewed(sample, xc, parameters.functionals(vector), executor, progress)
+        model = Model(checked, renewed, parameters)
+        problem = _problem_of(model, parameters, set_weights, pulls)
+        shifts.append(_largest_change(before, _assessment_at(model, vector)))
+        vector = minimum(problem, vector)
+
+    spread = spread_at(problem, vector)
+    assessment = _assessment_at(model, vector)
+    if renewals:
+        method = assessment.method.replace(renewed.density, "renewed")
+        assessment = dataclasses.replace(assessment, method=method)
+    return Fit(
+        xc=xc,
+        parameters=parameters.by_name(vector),
+        uncertainties=parameters.by_name(np.sqrt(np.diag(spread.covariance))),
+        errors=_errors_of_sets(assessment, at_start, set_weights, spread.leverages),
+        shifts=tuple(shifts),
+        covariance=spread.covariance,
+        functionals=parameters.functionals(vector),
+        assessment=assessment,
+    )
+
+
+def _checked_pulls(pull: float | Mapping[str, Numbers], free: Free) -> np.ndarray:
+    by_name = pull if isinstance(pull, Mapping) else dict.fromkeys(map(str, free.items), pull)
+    pulls = free.vector("pull", by_name, default=np.zeros(len(free.items)))
+    if not np.all((pulls >= 0) & (pulls < np.inf)):
+        raise ValueError(f"A pull must be finite and not negative; got {pull!r}.")
+    return pulls
+
+
+def _checked_renewals(renew: int, sample: Sample) -> int:
+    count = int(renew) if isinstance(renew, bool) else whole_number("renew", renew)
+    if count < 0:
+        raise ValueError(f"renew counts the renewals of the densities, so it cannot be negative; got {renew!r}.")
+    if count and not sample._molecules:
+        raise ValueError("There is no density to renew: atoms keep their Hartree-Fock densities. Leave renew out.")
+    return count
+
+
+def _problem_of(model: Model, free: Free, set_weights: Mapping[str, float], pulls: np.ndarray) -> Problem:
+    references = np.array([reaction.reference for reaction in model.reactions])
+    weights = np.array([set_weights[reaction.set] for reaction in model.reactions])
+    if not weights.any():
+        raise ValueError("No reaction of the fitted sets has an energy, since their SCF runs have failed.")
+    return Problem(model.predict, references, weights, free, pulls)
+
+
+def _renewed(
+    sample: Sample,
+    xc: str,
+    functionals: Mapping[str, Functional],
+    executor: Executor | None,
+    progress: Callable[[str], object] | None,
+) -> Sample:
+    """PySCF reaches a functional only by a name, so the fitted ones have names of their own during the runs."""
+    prefix = f"fit{uuid.uuid4().hex[:6]}"
+    try:
+        density = define_with_prefix(xc, functionals, prefix)
+        return sample.with_density(density, executor=executor, progress=progress)
+    finally:
+        forget(f"{prefix}_{name}" for name in functionals)
+
+
+def _assessment_at(model: Model, vector: np.ndarray) -> Assessment:
+    energies = iter(model.predict(vector).energies.tolist())
+    reactions = []
+    for reaction in model.assessment.reactions:
+        if reaction.energies:
+            reaction = dataclasses.replace(reaction, energies={_LABEL: next(energies)})
+        reactions.append(reaction)
+    return dataclasses.replace(model.assessment, xc=(_LABEL,), reactions=reactions)
+
+
+def _largest_change(before: Assessment, after: Assessment) -> float:
+    pairs = zip(before.reactions, after.reactions, strict=True)
+    changes = [new.energies[_LABEL] - old.energies[_LABEL] for old, new in pairs if old.energies and new.energies]
+    return max(map(abs, changes), default=0.0)
+
+
+def _errors_of_sets(
+    assessment: Assessment, at_start: Assessment, set_weights: Mapping[str, float], leverages: np.ndarray
+) -> dict[str, SetErrors]:
+    """`leverages` has one for each fitted reaction that has an energy."""
+    finished = [reaction for reaction in assessment.reactions if reaction.energies]
+    sets_of_leverages = np.array([reaction.set for reaction in finished if set_weights[reaction.set]])
+    results = {}
+    for name, weight in set_weights.items():
+        errors = [reaction.energies[_LABEL] - reaction.reference for reaction in finished if reaction.set == name]
+        if not errors:
+            continue
+        own_leverages = leverages[sets_of_leverages == name]
+        left_out = None
+        if weight and own_leverages.max() < _DECIDES_ALONE:
+            left_out = float(np.mean(np.abs(errors) / (1 - own_leverages)))
+        start = at_start.statistics(name)
+        mean_abs_at_start = start[_LABEL].mean_abs if start else np.nan
+        results[name] = SetErrors(not weight, weight, len(errors), *Errors.of(errors), mean_abs_at_start, left_out)
+    return results

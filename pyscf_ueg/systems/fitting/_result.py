@@ -1,0 +1,167 @@
+"""The outcome of a fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._tables import PrintsAsTables, Table
+from ..._units import energy_units
+from ...functionals import Functional, define, flattened
+from ..reactions import Assessment
+from ._free import renamed
+
+_DECIMALS = 5  # in hartree
+
+
+class SetErrors(NamedTuple):
+    """The errors of a fitted functional on one set: computed minus reference, in the unit of the sample.
+
+    Attributes
+    ----------
+    held_out : bool
+        True if the fit has not seen this set, and False if it was fitted to it.
+    weight : float
+        The factor on its errors in the fit. It is zero if the set is held out.
+    reactions : int
+        The number of its reactions or atoms that have an energy.
+    mean : float
+        The mean signed error.
+    mean_abs : float
+        The mean absolute error.
+    rms : float
+        The root of the mean squared error.
+    max_abs : float
+        The largest absolute error.
+    mean_abs_at_start : float
+        The mean absolute error with the starting values, on the densities of the sample.
+    mean_abs_left_out : float or None
+        The mean absolute error if each reaction in turn is left out of the fit, to first order in the parameters.
+        It is None if the set is held out, or if a reaction alone determines a parameter.
+    """
+
+    held_out: bool
+    weight: float
+    reactions: int
+    mean: float
+    mean_abs: float
+    rms: float
+    max_abs: float
+    mean_abs_at_start: float
+    mean_abs_left_out: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(PrintsAsTables):
+    """What `fit` returns. `print` and notebooks show it as tables.
+
+    Attributes
+    ----------
+    xc : str
+        The xc string, as it was typed. Its names still stand for the values before the fit; see `define`.
+    parameters : dict
+        The fitted value for each name in `free`: a float, or a tuple for a sequence.
+    uncertainties : dict
+        The same for their standard deviations. These are widened until they account for the training error, so they
+        are larger than those of a textbook fit. One that the data do not give is infinite.
+    errors : dict
+        The `SetErrors` for the name of each set.
+    shifts : tuple of float
+        For each renewal of the densities, the largest change that it made to a reaction, in the unit of the sample.
+    covariance : ndarray
+        The covariance of all free numbers, in the order of `parameters`, widened as `uncertainties` are.
+    functionals : dict
+        The fitted `Functional` for the name of each term that has a free parameter.
+    assessment : Assessment
+        Each reaction with the fitted values, under the label "fitted", on the last densities.
+    """
+
+    xc: str
+    parameters: dict[str, Any]
+    uncertainties: dict[str, Any]
+    errors: dict[str, SetErrors]
+    shifts: tuple[float, ...]
+    covariance: np.ndarray = field(repr=False)
+    functionals: dict[str, Functional] = field(repr=False)
+    assessment: Assessment = field(repr=False)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would take the __repr__ of this dataclass before the method of a base class."""
+        super()._repr_pretty_(printer, cycle)
+
+    def define(self, prefix: str = "fitted") -> str:
+        """Give the fitted functionals names of their own, so that they can be used. The old names keep their meaning.
+
+        Parameters
+        ----------
+        prefix : str
+            It is put before the name of each, so that ueg_mb becomes ueg_fitted_mb.
+
+        Returns
+        -------
+        str
+            The xc string with the new names.
+        """
+        return define_with_prefix(self.xc, self.functionals, prefix)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The errors as plain rows, from which `pandas.DataFrame` or `csv.DictWriter` makes a table.
+
+        Returns
+        -------
+        list of dict
+            For each set: "set", and the fields of its `SetErrors`, in the unit of the sample.
+        """
+        return [{"set": name, **errors._asdict()} for name, errors in self.errors.items()]
+
+    def _tables(self) -> list[Table]:
+        return [self._table_of_parameters(), self._table_of_sets()]
+
+    def _table_of_parameters(self) -> Table:
+        uncertainties = flattened(self.uncertainties)
+        rows = []
+        for name, value in flattened(self.parameters).items():
+            rows.append([name, *_rounded_together(value, uncertainties[name])])
+        return Table(f"Fit of {self.xc}", ["parameter", "value", "uncertainty"], [rows])
+
+    def _table_of_sets(self) -> Table:
+        rows = []
+        for name, errors in self.errors.items():
+            role = "held out" if errors.held_out else "fitted"
+            weight = "" if errors.held_out else f"{errors.weight:g}"
+            energies = [errors.mean_abs_at_start, errors.mean_abs, errors.mean_abs_left_out]
+            rows.append([name, role, weight, str(errors.reactions), *map(self._text, energies)])
+        notes = ["'left out' estimates the error if each reaction in turn is left out of the fit."]
+        if self.errors.keys() - (self.assessment.methods_of_atoms or {}).keys():
+            notes.append(f"Reactions: {self.assessment.method}.")
+        if self.shifts:
+            shifts = ", then by ".join(map(self._text, self.shifts))
+            notes.append(f"Renewing the densities moved a reaction by at most {shifts}.")
+        header = ["set", "role", "weight", "count", "start", "fit", "left out"]
+        return Table(f"Mean absolute errors ({self.assessment.unit})", header, [rows]).with_notes(notes)
+
+    def _text(self, energy: float | None) -> str:
+        if energy is None:
+            return ""
+        unit = energy_units()[self.assessment.unit.lower()]
+        return unit.text(energy / unit.per_hartree, _DECIMALS)
+
+
+def define_with_prefix(xc: str, functionals: Mapping[str, Functional], prefix: str) -> str:
+    """The xc string with the new names."""
+    if not isinstance(prefix, str) or not prefix:
+        raise ValueError(f"The prefix is one word of letters, digits and underscores; got {prefix!r}.")
+    new_names = {name: define(f"{prefix}_{name}", functional).name for name, functional in functionals.items()}
+    return renamed(xc, new_names)
+
+
+def _rounded_together(value: float, uncertainty: float) -> tuple[str, str]:
+    """Both to the third digit of the uncertainty, since correlated parameters need more digits than they seem to."""
+    if not 1e-6 * abs(value) < uncertainty < math.inf:
+        return f"{value:.8g}", f"{uncertainty:.1g}"
+    decimals = max(0, 2 - math.floor(math.log10(uncertainty)))
+    return f"{value:.{decimals}f}", f"{uncertainty:.{decimals}f}"

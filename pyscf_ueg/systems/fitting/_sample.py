@@ -1,0 +1,327 @@
+"""Reactions and atoms with fixed densities, on which any xc string is evaluated without an SCF run."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+from pyscf import lib
+
+from ..._defaults import BASIS
+from ...plugin import CheckedXC
+from ..molecules import available_megabytes
+from ..reactions import (
+    Assessment,
+    Benchmark,
+    Calculation,
+    Dispersion,
+    File,
+    ReactionResult,
+    Remarks,
+    corrections_for,
+    method_in_words,
+    set_names_in,
+)
+from ._atom import Atom, Atoms, checked_atoms
+from ._collect import collected_molecules, keep_points
+from ._shelf import Shelf
+from ._system import System
+
+_SHARE_OF_MEMORY = 0.25  # a renewal holds two samples, and runs the SCF beside them
+
+
+@dataclass(frozen=True)
+class _Contents:
+    """All of a sample that does not depend on the density."""
+
+    benchmark: Benchmark
+    atoms: list[Atom]
+    shelf: Shelf
+    remarks: Remarks
+    basis: str
+    dispersion: str | None
+    stability: bool
+    density_fitting: bool
+    memory: float
+
+
+class Sample:
+    """Converged species, on which any xc string is evaluated without an SCF run. `sample` makes one.
+
+    Attributes
+    ----------
+    sets : tuple of str
+        The names of its sets: those of the reactions, then "atoms" and "exchange_atoms" if it has such atoms.
+    density : str
+        The xc string that the species of the reactions were converged with.
+    unit : str
+        That of its results, such as "kcal/mol".
+    failures : dict
+        The reason for each SCF run that failed, under the key "species with xc".
+    megabytes : float
+        The memory that the densities of the reactions take on their grids.
+    """
+
+    def __init__(
+        self,
+        contents: _Contents,
+        density: CheckedXC,
+        executor: Executor | None,
+        progress: Callable[[str], object] | None,
+    ) -> None:
+        self._contents = contents
+        benchmark = contents.benchmark
+        self.sets = tuple(dict.fromkeys([*benchmark.set_names, *(atom.set for atom in contents.atoms)]))
+        self.density = density.string
+        self.unit = benchmark.unit.label
+        self._method = method_in_words(
+            contents.basis, density, density_fitting=contents.density_fitting, stability=contents.stability
+        )
+        self._molecules, self.failures = collected_molecules(
+            benchmark.calculations, density, contents.shelf, contents.remarks, executor, progress
+        )
+        self.megabytes = keep_points(list(self._molecules.values()), contents.memory)
+
+    def __repr__(self) -> str:
+        return f"<Sample of {', '.join(self.sets)}: {len(self._molecules)} species, {len(self._contents.atoms)} atoms>"
+
+    def assess(self, xc: str | Iterable[str], *, dispersion: str | Sequence[str | None] | None = None) -> Assessment:
+        """Evaluate xc strings on the kept densities.
+
+        The first string with a new omega of range separation, or with non-local correlation, takes longer, since those
+        parts are computed from the orbitals.
+
+        Parameters
+        ----------
+        xc : str or list of str
+            The xc strings, which may hold ueg_ names, also those from `define`.
+        dispersion : str, or list of str or None, optional
+            A correction to add, as in `systems.assess`. By default it is that of the sample; "none" leaves it out.
+
+        Returns
+        -------
+        Assessment
+            Each reaction and each atom with its reference, in the unit of the sample.
+            What cannot be computed with a string is listed in its `failures`.
+        """
+        contents = self._contents
+        typed = [xc] if isinstance(xc, str) else list(xc)
+        if not typed:
+            raise ValueError("Name at least one xc string.")
+        strings = [self._checked(string) for string in dict.fromkeys(typed)]
+        corrections = corrections_for(contents.dispersion if dispersion is None else dispersion, typed)
+        correction = Dispersion(corrections, strings, None, contents.benchmark.calculations.molecules)
+        energies, failures = _energies([*self._molecules.values(), *contents.atoms], strings)
+
+        totals: dict[str, dict[Calculation, float]] = {string.string: {} for string in strings}
+        for string in strings:
+            for calculation, molecule in self._molecules.items():
+                if string.string in energies[molecule]:
+                    energy = energies[molecule][string.string]
+                    totals[string.string][calculation] = energy + correction.energy(string, calculation.identity)
+        reactions = contents.benchmark.results(totals)
+        reactions += [self._result_of(atom, energies[atom]) for atom in contents.atoms]
+        return Assessment(
+            unit=self.unit,
+            xc=tuple(totals),
+            reactions=reactions,
+            failures=self.failures | failures,
+            skipped=tuple(contents.benchmark.skipped),
+            dispersion=correction.names,
+            method=self._method,
+            methods_of_atoms={atom.set: atom.method for atom in contents.atoms},
+        )
+
+    def with_density(
+        self, density: str, *, executor: Executor | None = None, progress: Callable[[str], object] | None = None
+    ) -> Sample:
+        """Converge the species of the reactions again, with another xc string. The atoms stay as they are.
+
+        Parameters
+        ----------
+        density : str
+            The xc string. On the new sample, `assess` gives its self-consistent energies.
+        executor : concurrent.futures.Executor, optional
+            Spreads the runs over its workers.
+        progress : callable, optional
+            Is called with the name of each finished run.
+
+        Returns
+        -------
+        Sample
+            A new one, with the same sets, options and store.
+        """
+        checked = self._checked(density)
+        _check_dispersion(self._contents.benchmark, checked, None)
+        return Sample(self._contents, checked, executor, progress)
+
+    def _checked(self, xc: str) -> CheckedXC:
+        return CheckedXC(xc, needs_exchange=bool(self._contents.benchmark.reactions))
+
+    def _result_of(self, atom: Atom, energies: dict[str, float]) -> ReactionResult:
+        scale = self._contents.benchmark.unit.per_hartree
+        scaled = {string: scale * energy for string, energy in energies.items()}
+        return ReactionResult(atom.set, atom.name, scale * atom.reference, scaled)
+
+    def _stoichiometry(self) -> list[dict[System, float] | None]:
+        """For each row of `assess`: what one hartree of each system adds, in its unit. None if an SCF run failed."""
+        benchmark = self._contents.benchmark
+        scale = benchmark.unit.per_hartree
+        rows: list[dict[System, float] | None] = []
+        for reaction in benchmark.reactions:
+            terms = benchmark.calculations.terms[reaction]
+            if any(term.calculation not in self._molecules for term in terms):
+                rows.append(None)
+                continue
+            row: dict[System, float] = {}
+            for coefficient, calculation in terms:
+                molecule = self._molecules[calculation]
+                row[molecule] = row.get(molecule, 0.0) + scale * coefficient
+            rows.append(row)
+        return rows + [{atom: scale} for atom in self._contents.atoms]
+
+
+def _energies(
+    systems: Sequence[System], strings: Sequence[CheckedXC]
+) -> tuple[dict[System, dict[str, float]], dict[str, str]]:
+    """The energy of each system with each string in hartree, and the reasons for those that are missing."""
+    energies: dict[System, dict[str, float]] = {}
+    failed: dict[tuple[str, str], list[str]] = {}
+    for system in systems:
+        points = system.points()
+        energies[system] = {}
+        for xc in strings:
+            try:
+                energies[system][xc.string] = system.energy(xc, points)
+            except ValueError as error:
+                failed.setdefault((xc.string, str(error)), []).append(system.name)
+    failures = {f"{', '.join(names)} with {string}": reason for (string, reason), names in failed.items()}
+    return energies, failures
+
+
+def sample(
+    sets: File | Iterable[File] | None = None,
+    *,
+    atoms: Atoms | None = None,
+    exchange_atoms: Atoms | None = None,
+    basis: str = BASIS,
+    density: str = "pbe",
+    store: File | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[str], object] | None = None,
+    geometries: File | None = None,
+    reference_unit: str | None = None,
+    unit: str = "kcal/mol",
+    dispersion: str | None = None,
+    only: str | Iterable[str] | None = None,
+    skip_bad: bool = False,
+    stability: bool = True,
+    density_fitting: bool = True,
+    memory: float | None = None,
+) -> Sample:
+    """Converge each species once, and keep what is needed to evaluate any xc string on it.
+
+    The runs are those of `assess`. All input is checked before the work starts. A species that fails later gives a
+    warning, and its reactions have no energy. It calls `register()`.
+
+    Parameters
+    ----------
+    sets : str or path, or a list of them, optional
+        "ae6", "bh6", "ip" and "w4", or CSV files, as in `assess`. Without any, the sample holds atoms alone.
+    atoms : str or list of str, optional
+        Atoms and ions such as "He-Ar", which become the set "atoms". There the correlation part of an xc string is
+        compared with the exact correlation energy, on the Hartree-Fock density from `solve_atom`.
+    exchange_atoms : str or list of str, optional
+        Likewise the set "exchange_atoms", where the exchange part is compared with the Hartree-Fock exchange energy.
+    basis : str
+        The name of a basis set.
+    density : str
+        The xc string that the species of the reactions are converged with.
+    store : path, optional
+        A file that keeps the occupied orbitals of each finished run. Those that it holds are reused.
+        It is not the same kind of file as the store of `assess`.
+    executor : concurrent.futures.Executor, optional
+        Spreads the runs over its workers.
+    progress : callable, optional
+        Is called with the name of each finished run.
+    geometries : path, optional
+        The folder with a file species.xyz for each species of a CSV file. By default it is that file's folder.
+    reference_unit : str, optional
+        The unit of a CSV file's references. By default kcal/mol in ACCDB's layout, and hartree in GSCDB's.
+    unit : str
+        The unit of all results, those of the atoms too: "kcal/mol", "kJ/mol", "eV", "hartree", "mHa", "Ry" or "mRy".
+    dispersion : str, optional
+        A correction such as "d3bj:blyp", which `Sample.assess` and `fit` then add to the reactions.
+    only : str or list of str, optional
+        The labels of the rows, or the names of the subsets, to compute. By default all are.
+    skip_bad : bool
+        Whether to leave out the rows whose files are faulty, as in `assess`.
+    stability : bool
+        Whether to check each open shell for stability, and to optimise it again along an instability.
+    density_fitting : bool
+        Whether to fit the density where a fitting set can be trusted, as in `assess`.
+    memory : float, optional
+        The megabytes for densities on grids. By default PySCF's limit, but at most a quarter of the machine's memory.
+        Species beyond it are put on their grid again for each evaluation, which is far slower and gives a warning.
+
+    Returns
+    -------
+    Sample
+        For `Sample.assess` and `fit`.
+
+    Examples
+    --------
+    >>> from pyscf_ueg import systems
+    >>> kept = systems.sample("ip", only="Li", basis="3-21g", unit="eV")
+    >>> (lithium,) = kept.assess(["b88,ueg_mb", "pbe0"]).reactions
+    >>> round(lithium.energies["b88,ueg_mb"], 1), round(lithium.energies["pbe0"], 1)
+    (5.6, 5.5)
+    """
+    names = [] if sets is None else set_names_in(sets)
+    species = {kind: checked_atoms(own, kind) for kind, own in [("correlation", atoms), ("exchange", exchange_atoms)]}
+    if not names and not any(species.values()):
+        raise ValueError("Name at least one set, or some atoms.")
+    if not names and only is not None:
+        raise ValueError("only selects rows of the sets, and there is none. To select atoms, name fewer.")
+    density_xc = CheckedXC(density)
+    megabytes = _checked_memory(memory)
+    remarks = Remarks()
+    benchmark = Benchmark(
+        names,
+        remarks,
+        basis=basis,
+        geometries=geometries,
+        reference_unit=reference_unit,
+        unit=unit,
+        only=only,
+        skip_bad=skip_bad,
+        stability=stability,
+        density_fitting=density_fitting,
+    )
+    _check_dispersion(benchmark, density_xc, dispersion)
+    shelf = Shelf(store)
+    remarks.say()
+
+    solved = [Atom(own, kind) for kind in species for own in species[kind]]
+    if taken := {atom.set for atom in solved} & set(names):
+        raise ValueError(f"The file {taken.pop()!r} has the name of a set of atoms. Give it the ending .csv.")
+    contents = _Contents(benchmark, solved, shelf, remarks, basis, dispersion, stability, density_fitting, megabytes)
+    return Sample(contents, density_xc, executor, progress)
+
+
+def _checked_memory(memory: float | None) -> float:
+    if memory is None:
+        return min(lib.param.MAX_MEMORY, _SHARE_OF_MEMORY * available_megabytes())
+    if isinstance(memory, bool) or not isinstance(memory, numbers.Real) or not memory >= 0:
+        raise ValueError(f"memory must be a number of megabytes, such as 4000; got {memory!r}.")
+    return float(memory)
+
+
+def _check_dispersion(benchmark: Benchmark, density: CheckedXC, dispersion: str | None) -> None:
+    """A correction that cannot be computed shows now, and not after the runs."""
+    if dispersion is not None and not isinstance(dispersion, str):
+        raise ValueError("A sample takes one dispersion correction. Give a list of them to Sample.assess.")
+    corrections = corrections_for(dispersion, [density.string])
+    Dispersion(corrections, [], density, benchmark.calculations.molecules)
