@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -11,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from ..._arguments import whole_number
+from ..._errors import UEGWarning
 from ...functionals import Functional, forget
 from .._statistics import Errors
 from ..reactions import Assessment, File
 from ._free import Free, Numbers
-from ._least_squares import Problem, minimum, spread_at
+from ._least_squares import Problem, minimum
 from ._model import Model
 from ._result import Fit, SetErrors, define_with_prefix
 from ._sample import Sample
+from ._spread import spread_at
 from ._weights import warn_of_leaks, weights_of_sets
 
 _LABEL = "fitted"
@@ -110,6 +113,8 @@ def fit(
         vector = minimum(problem, vector)
 
     spread = spread_at(problem, vector)
+    for doubt in spread.doubts:
+        warnings.warn(doubt, UEGWarning, stacklevel=2)
     assessment = _assessment_at(model, vector)
     if renewals:
         method = assessment.method.replace(renewed.density, "renewed")

@@ -26,12 +26,15 @@ class Item(NamedTuple):
 
 
 class Free:
-    """`items` is the order of every vector. `start`, `lower` and `upper` are such vectors."""
+    """`items` is the order of every vector. `start`, `lower` and `upper` are such vectors.
+
+    `as_defined` has our functionals in the xc string by their names, with the values from before the fit.
+    """
 
     def __init__(self, xc: CheckedXC, free: str | Iterable[str] | Mapping[str, Numbers], bounds: Any) -> None:
         sources = [term.source for term in terms_of(xc.string)]
-        self._functionals = {source.name: source for source in sources if isinstance(source, Functional)}
-        self._choices = _choices_in(self._functionals.values())
+        self.as_defined = {source.name: source for source in sources if isinstance(source, Functional)}
+        self._choices = _choices_in(self.as_defined.values())
         if not self._choices:
             raise ValueError(
                 f"{xc.string!r} has no parameter to fit. Only ueg_ terms have some, such as ueg_mb, ueg_pbe_x, or "
@@ -60,7 +63,7 @@ class Free:
             values[item.owner][item.name] = float(value)
         changed = {}
         for owner, own in values.items():
-            original = self._functionals[owner]
+            original = self.as_defined[owner]
             changed[owner] = original.with_parameters(**regrouped(own, like=numeric_parameters(original)))
         return changed
 
@@ -88,7 +91,7 @@ class Free:
         return vector
 
     def _values_of(self, owner: str) -> dict[str, float]:
-        return flattened(numeric_parameters(self._functionals[owner]))
+        return flattened(numeric_parameters(self.as_defined[owner]))
 
     def _items_named(self, name: object) -> list[Item]:
         """The functional's name may be spelled in any way that an xc string allows."""
@@ -106,7 +109,7 @@ class Free:
         for item in self.items:
             if self.items.count(item) > 1:
                 raise ValueError(f"{item} is named twice among the free parameters.")
-            if item.name == "omega" and "omega" in recipe_of(self._functionals[item.owner]).hybrid:
+            if item.name == "omega" and "omega" in recipe_of(self.as_defined[item.owner]).hybrid:
                 raise ValueError(
                     f"{item} cannot be fitted: PySCF has no derivative of exact exchange in omega. "
                     "Fit the others for a few values of it."
@@ -124,7 +127,7 @@ class Free:
         lower = self.vector("lower bound", {name: low for name, (low, _) in bounds.items()}, default=-infinite)
         upper = self.vector("upper bound", {name: high for name, (_, high) in bounds.items()}, default=infinite)
         for position, item in enumerate(self.items):
-            recipe = recipe_of(self._functionals[item.owner])
+            recipe = recipe_of(self.as_defined[item.owner])
             if item.name in (*recipe.positive, *recipe.non_negative):
                 lower[position] = max(lower[position], 0.0)
         return lower, upper

@@ -42,9 +42,8 @@ class Model:
         self._varied_terms = {system: _owned(system.terms(xc), owners) for system in systems}
         self._all_varied_terms = _owned(terms_of(xc.string), owners)
 
-        as_defined = {_name_of(term): term.source for term in self._all_varied_terms}
         whole = np.array([reaction.energies[xc.string] for reaction in self.reactions])
-        self._constant = whole - self._varied_part(as_defined).energies  # type: ignore[arg-type]
+        self._constant = whole - self._varied_part(free.as_defined).energies
 
     def predict(self, vector: np.ndarray) -> Prediction:
         """A value may be NaN, so that the optimiser can step back from it."""

@@ -78,4 +78,4 @@ class Molecule(System):
 @functools.lru_cache(maxsize=256)
 def _has_own_dispersion(string: str) -> bool:
     """As "b3lyp-d3bj" has. It follows from the name alone."""
-    return bool(dft.RKS(gto.Mole(), xc=string).do_disp())
+    return bool(dft.RKS(gto.M(verbose=0), xc=string).do_disp())

@@ -7,7 +7,7 @@ from ...functionals import HEIGHTS, Functional, WeightedSum
 from ...plugin import Term
 from ..densities import GridDensity, to_rows
 
-_NEGLECTED = 1e-7  # hartree; the rough xc energy of all the dropped points
+_NEGLECTED = 1e-9  # hartree; the rough xc energy of the dropped points, of which a bare gradient term has far more
 _TAIL = 0.1  # hartree per electron; in the tail, a gradient correction such as B88 outlasts n^(1/3)
 _ALIKE = 1e-4  # relative; the error of a merged point is of the order of its square
 _TINY = 1e-300  # stands for zero under the logarithm
