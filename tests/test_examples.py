@@ -25,14 +25,13 @@ from pyscf_ueg.cli._plots import _COLOURS
 from pyscf_ueg.radial import AtomDensity
 
 from .support import ROOT, series, table
+from .systems.fitting.tiny import BASIS, KCAL, REACTIONS, TinySets, by_pyscf
 from .test_documents import blocks, skip_without_extras
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
-SMALLER = {"fit_and_assess.py": [str(ROOT / "examples" / "hydrogen" / "reactions.csv"), "sto-3g"]}
+SMALLER = {"fit_hybrid.py": ["--fit", "fitted.csv", "--test", "unseen.csv", "--basis", BASIS]}
 MRY = 2000  # in a hartree
 LIGHT_ATOMS = ["He", "Li", "Be", "B", "C", "N", "O", "F", "Ne", "Na", "Mg", "Al", "Si", "P", "S", "Cl", "Ar"]
-MIDDLE_ATOMS = ["Ca", "Zn", "Kr", "Sr", "Pd", "Cd", "Xe"]
-HEAVY_ATOMS = ["Ba", "Yb", "Hg", "Rn"]
 # Hartree: the totals of Chakravorty et al., Phys. Rev. A 47, 3649 (1993), less the limits in hf_limits.csv.
 EXACT_CORRELATION = {"He": -0.04204, "Li": -0.04533, "Be": -0.09434, "Ne": -0.39050}
 
@@ -54,6 +53,8 @@ def run(capsys, monkeypatch, tmp_path):
         source = script.read_text(encoding="utf-8")
         skip_without_extras(source)
         monkeypatch.chdir(tmp_path)
+        if script.name == "fit_hybrid.py":
+            write_sets_for_fit_hybrid()
         monkeypatch.setattr(sys, "argv", [str(script), *SMALLER.get(script.name, [])])
         figure = runpy.run_path(str(script), run_name="__main__").get("figure")
         if figure is not None:
@@ -67,6 +68,7 @@ def run(capsys, monkeypatch, tmp_path):
     pylibxc.uninstall()
 
 
+@pytest.mark.filterwarnings("ignore:The data leave series")  # rightly said of the tiny sets for fit_hybrid.py
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.name)
 def test_example(script, run):
     output = run(script)
@@ -174,17 +176,6 @@ class Density:
         gradient_term = coefficient * self.sigma / self.n ** (7 / 3)
         return self.integral(local * (1 - gradient_term / (y * local)) ** -y)
 
-    def trial(self, a):
-        """PBE eqs 7 and 8, with the denominator of fit_and_assess.py."""
-        beta = 0.06672455060314922
-        gamma = (1 - np.log(2)) / np.pi**2
-        ks_squared = 4 * (3 * np.pi**2 * self.n) ** (1 / 3) / np.pi
-        t_squared = self.sigma / (4 * self.g**2 * ks_squared * self.n**2)
-        w = np.expm1(-self.pw / (gamma * self.g**3))
-        x = beta / gamma * t_squared / w
-        H = gamma * self.g**3 * np.log1p(w * (1 - 1 / ((1 + x) * (1 + a * x**2))))
-        return self.integral(self.pw + H)
-
 
 @functools.cache
 def hartree_fock(symbol):
@@ -290,32 +281,32 @@ def check_atom_table(output):
         assert output.numbers(symbol) == approx([exact, *from_file, lyp], abs=5e-4)  # the file's accuracy
 
 
-def check_fit_mb_exponent(output):
-    (y,) = output.numbers("y =")
-    assert_is_the_fit(y, Density.ma_brueckner)
-    assert y == pyscf_ueg.functional("mb_fit").parameters["y"]
-    for label, symbols in {"He-Ar (fitted)": LIGHT_ATOMS, "Ca-Xe (not fitted)": MIDDLE_ATOMS}.items():
-        expected = [mean_error(symbols, Density.energy, name) for name in ("mb_fit", "mb", "mb68", "pbe")]
-        assert output.numbers(f"Mean absolute error / mHa, {label}:") == approx(expected, abs=0.06)  # rounding
+def test_the_exponent_of_mb_fit_is_that_of_the_light_atoms():
+    assert_is_the_fit(pyscf_ueg.functional("mb_fit").parameters["y"], Density.ma_brueckner)
 
 
-def check_fit_and_assess(output):
-    (a,) = output.numbers("a =")
-    assert_is_the_fit(a, Density.trial)
-    groups = {"He-Ar (fitted)": LIGHT_ATOMS, "Ca-Xe (chosen by)": MIDDLE_ATOMS, "Ba-Rn (unseen)": HEAVY_ATOMS}
-    for label, symbols in groups.items():
-        expected = [mean_error(symbols, Density.trial, a)]
-        for name in "acgga", "pbe", "lyp", "r2scan", "mb68", "mb", "mb_fit":
-            expected.append(mean_error(symbols, Density.energy, name))
-        assert output.numbers(label) == approx(expected, abs=0.06)  # rounding
+def write_sets_for_fit_hybrid():
+    """Their references are self-consistent, with a functional of the example's form. Its exchange is Libxc's."""
+    xc = "0.25*hf + 0.75*gga_x_b86, ueg_mb_fit"
+    pyscf_ueg.register()
+    sets = TinySets(Path())
+    *fitted, unseen = REACTIONS
+    Path(sets.write(by_pyscf(xc, fitted, density=xc))).rename("fitted.csv")
+    Path(sets.write(by_pyscf(xc, [unseen], density=xc))).rename("unseen.csv")
 
-    reactions, _ = SMALLER["fit_and_assess.py"]
-    plain_pyscf = {"ueg_b88,ueg_trial": 25.071, "ueg_b88,ueg_acgga": 24.928}  # H2 fitted and H not, as in assess
-    for xc, expected in plain_pyscf.items():
-        assert output.numbers(f"{reactions} with {xc}:") == approx([expected], abs=0.06)  # rounding
 
-    table_of_atoms = output.printed[: output.printed.index(reactions)]
-    assert table_of_atoms in (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
+def check_fit_hybrid(output):
+    # Becke, J. Chem. Phys. 84, 4524 (1986): eps_x (1 + beta / (gamma * 0.9305) u), with beta = 0.0036, gamma = 0.004.
+    expected = {"c[0]": 0.75, "c[1]": 0.75 * 0.9 / 0.9305, "c[2]": 0, "exact": 0.25}
+    for name, value in expected.items():
+        assert output.numbers(f"series.{name}")[0] == approx(value, abs=0.01)  # what one renewal leaves
+    assert output.numbers("mb.y")[0] == approx(0.726, abs=1e-3)  # its last digit
+    assert re.search(r"^unseen.csv +held out +1 +\S+ +0\.0\d", output.printed, re.MULTILINE)
+    assert "one_electron" in output.printed  # no GGA is free of self-correlation
+
+    on_atoms = [output.numbers(xc)[-1] for xc in ("ueg_r2scan_x,ueg_mb_fit", "pbe0")]
+    in_mha = [mean_error(LIGHT_ATOMS, Density.energy, name) for name in ("mb_fit", "pbe")]
+    assert on_atoms == approx(KCAL / 1000 * np.array(in_mha), abs=0.006)  # rounding
 
 
 def check_fractional_charge(output):

@@ -55,7 +55,7 @@ def mb68(p: Point, y: Value = Y_PUBLISHED, coefficient: Value = C_PRINTED) -> Va
     return _resummed(gell_mann_brueckner(p), _gradient_term(p, coefficient), y)
 
 
-# y is from examples/fit_mb_exponent.py.
+# docs/how-to/fitting.md repeats the fit of y.
 RECIPES.add("mb_fit", "mb with our own fit of y to He-Ar", _MB, _WP91A, values={**_ON_PW, "y": 0.726}, **_MB_RANGES)(mb)
 
 
