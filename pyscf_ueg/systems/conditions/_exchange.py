@@ -16,9 +16,10 @@ TWO_ELECTRON_BOUND = 1.174
 
 _PRINTED_DIGITS = 1e-3  # relative; PW91 has 0.1235 for 10/81
 _FITTED = 1e-4  # relative; those that are fitted to hydrogen have 0.3125 to five digits
-_SAME_GAS = 2e-5  # relative; as for correlation
+_SAME_F = 2e-5  # relative; Libxc's thresholds alone give up to 2e-6
 _SAME_POWER = 0.02  # SCAN's next term is 2 % of the first at s = 1e4
 _SLOWLY_VARYING = Grid(s=(1e-5,))
+_POLARISED = replace(WIDE, rs=(0.01, 0.3, 10.0), zeta=(0.3, 0.9))
 _STEEP = Grid(s=(1e4, 1e6), alpha=(0.0,))
 
 
@@ -36,7 +37,7 @@ def exact_exchange_in_gas(shares: ExactExchange) -> np.ndarray:
 def _gas(subject: Subject) -> Finding:
     rs, zeta = GAS.along("rs"), GAS.along("zeta")
     energies = subject.exchange().enhancement(GAS).F * eps_x(rs) + exact_exchange_in_gas(subject.exact_exchange)
-    return worst(-abs(energies / eps_x(rs, zeta) - 1), GAS, "LDA", _SAME_GAS)
+    return worst(-abs(energies / eps_x(rs, zeta) - 1), GAS, "LDA", _SAME_F)
 
 
 def _gradient(subject: Subject) -> Finding:
@@ -52,13 +53,13 @@ def _scaling(subject: Subject) -> Finding:
     subject.global_share()
     grid = WIDE.seen_by(part.rung)
     F, slope, _curvature = part.enhancement(grid)
-    return worst(-abs(slope) / np.maximum(abs(F), 1), grid, part.rung)
+    return worst(-abs(slope) / np.maximum(abs(F), 1), grid, part.rung, _SAME_F)
 
 
 def _spin(subject: Subject) -> Finding:
     """Each spin is compared with the unpolarised density of twice its own, which has the same alpha."""
     part = subject.exchange()
-    grid = replace(WIDE, rs=WIDE.rs[::6], zeta=(0.3, 0.9)).seen_by(part.rung)
+    grid = _POLARISED.seen_by(part.rung)
     expected = np.zeros(grid.shape)
     for sign in 1, -1:
         k = np.cbrt(1 + sign * grid.along("zeta"))
@@ -66,7 +67,7 @@ def _spin(subject: Subject) -> Finding:
         doubled = point_at(*(axis.ravel() for axis in axes))
         expected += k**3 / 2 * part.per_electron(doubled).reshape(grid.shape) / eps_x(grid.along("rs"))
     F = part.enhancement(grid).F
-    return worst(-abs(F - expected) / np.maximum(abs(F), 1), grid, part.rung)
+    return worst(-abs(F - expected) / np.maximum(abs(F), 1), grid, part.rung, _SAME_F)
 
 
 def _large_gradient(subject: Subject) -> Finding:

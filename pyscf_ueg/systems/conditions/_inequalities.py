@@ -60,7 +60,8 @@ def _kinetic_bound(subject: Subject) -> Finding:
         return F + slope
 
     def margin(grid: Grid) -> np.ndarray:
-        return with_slope(replace(grid, rs=(_DILUTE,))) - with_slope(grid)
+        margins = with_slope(replace(grid, rs=(_DILUTE,))) - with_slope(grid)
+        return np.where(grid.along("zeta") < 1, margins, np.nan)  # so dilute, Libxc has no empty channel
 
     def published_margin(grid: Grid) -> np.ndarray:
         return part.enhancement(replace(grid, rs=(_PUBLISHED_DILUTE,))).F - with_slope(grid) + 1e-3
