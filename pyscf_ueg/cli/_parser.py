@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._defaults import BASIS
+from .._defaults import BASIS, SETS
 from .._units import energy_units
 from .._version import __version__
 from . import _typed
@@ -176,7 +176,7 @@ def _add_molecule(command: argparse.ArgumentParser) -> None:
 def _add_assess(command: argparse.ArgumentParser) -> None:
     _add_unit(command, default="kcal/mol")
     add = command.add_argument
-    add("sets", nargs="+", metavar="SET", help="ae6, bh6, ip, or a CSV file in the layout of ACCDB or GSCDB")
+    add("sets", nargs="+", metavar="SET", help=f"{', '.join(SETS)}, or a CSV file in the layout of ACCDB or GSCDB")
     add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
     add("--basis", default=BASIS, help="the name of a basis set (default: %(default)s)")
     add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
