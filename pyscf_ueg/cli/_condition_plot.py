@@ -24,7 +24,7 @@ _TITLE_HEIGHT = 0.7
 _TITLE_LETTERS = 100  # on a line
 _VIOLATIONS = (1e-6, 1.0)  # the ends of the colour scale
 _LABELS = {"s": "$s$", "zeta": r"$\zeta$"}
-_LEGEND = r"Grey: it holds. Colour: the worst violation over $\zeta$ and $\alpha$. Cross: the worst point."
+_LEGEND = r"Grey: no violation found. Colour: the worst violation over $\zeta$ and $\alpha$. Cross: the worst point."
 
 
 def draw(results: Sequence[Conditions], path: str) -> None:
