@@ -70,10 +70,13 @@ def rejoined(arguments: Sequence[str]) -> list[str]:
 
 
 def xc_strings(arguments: Sequence[str]) -> list[str]:
-    """Puts "b88, ueg_mb" together again, which the shell has split."""
+    """Puts "b88, ueg_mb" or "b88 , ueg_mb" together again, which the shell has split."""
     strings: list[str] = []
     for word in arguments:
-        if strings and strings[-1].endswith(",") and "," not in word:
+        last = strings[-1] if strings else ""
+        is_its_correlation = last.endswith(",") and "," not in word
+        is_its_comma = word == "," and last and "," not in last
+        if is_its_correlation or is_its_comma:
             strings[-1] += word
         else:
             strings.append(word)

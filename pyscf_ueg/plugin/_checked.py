@@ -121,6 +121,9 @@ def _checked_definition(string: str, exact_exchange: ExactExchange) -> list[Any]
     libxc_terms = [(int(number), float(factor)) for number, factor in parsed_terms]
     for number, _factor in libxc_terms:
         check_libxc_term(number)
+    factors = [factor for _number, factor in libxc_terms]
+    if not np.isfinite([*factors, *exact_exchange]).all():
+        raise ValueError("one of its numbers is not finite.")
     xc.ours.arguments(omega_of_run(xc, None))  # raises if a term needs omega and there is none
     return [xc.remainder, libxc_terms, [float(x) for x in exact_exchange], xc.ours.definition]
 

@@ -29,6 +29,11 @@ def test_the_formats_show_the_result_of_the_library(command):
     assert list(csv.DictReader(printed.splitlines())) == expected
 
 
+def test_spaces_around_a_comma(command):
+    _, printed, _ = command("check lda , pw lda ,vwn hf, --format json")
+    assert list(json.loads(printed)) == ["lda,pw", "lda", ",vwn", "hf,"]
+
+
 def test_a_defined_formula(command, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     Path("mine.py").write_text("import pyscf_ueg\npyscf_ueg.define('mine', lambda p: 0.44 / (p.rs + 7.8))")
