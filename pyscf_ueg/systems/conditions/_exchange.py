@@ -50,7 +50,7 @@ def _gradient(subject: Subject) -> Finding:
 
 def _scaling(subject: Subject) -> Finding:
     part = subject.exchange()
-    subject.global_share()
+    subject.require_full_range()
     grid = WIDE.seen_by(part.rung)
     F, slope, _curvature = part.enhancement(grid)
     return worst(-abs(slope) / np.maximum(abs(F), 1), grid, part.rung, _SAME_F)
@@ -72,7 +72,7 @@ def _spin(subject: Subject) -> Finding:
 
 def _large_gradient(subject: Subject) -> Finding:
     part = subject.exchange()
-    subject.global_share()
+    subject.require_full_range()
     if not part.terms:
         raise NotApplicable("no semilocal exchange")
     before, last = part.enhancement(_STEEP).F.ravel().tolist()

@@ -109,7 +109,9 @@ RULES = [
     Rule("scaling", "Tc >= 0, from Fc' >= 0", _sources.LEVY_PERDEW_1985, _scaling),
     Rule("kinetic_bound", "Tc is bounded, from Fc' <= Fc(rs = inf) - Fc", _sources.LEVY_PERDEW_1993, _kinetic_bound),
     Rule("coupling", "Uc falls with the coupling, from Fc'' + Fc' >= 0", _sources.LEVY_PERDEW_1993, _coupling),
-    Rule("kinetic_conjecture", "Tc <= -Ec, from Fc' <= Fc", _sources.CONJECTURE, _kinetic_conjecture, True),
+    Rule(
+        "kinetic_conjecture", "Tc <= -Ec, from Fc' <= Fc", _sources.CONJECTURE, _kinetic_conjecture, is_conjecture=True
+    ),
     Rule("lieb_oxford", f"Exc is bounded, from Fxc <= {_LIEB_OXFORD}", _sources.LIEB_OXFORD, _lieb_oxford),
     Rule(
         "lieb_oxford_potential",

@@ -26,6 +26,8 @@ class Subject:
     """An xc string or a functional, taken apart. One that cannot be checked raises ValueError."""
 
     def __init__(self, xc: str | Functional) -> None:
+        if callable(xc) and not isinstance(xc, Functional):
+            raise ValueError("A formula must be defined before it is checked: check(define('mine', formula)).")
         self.label = str(xc)
         self.notes: list[str] = []
         if isinstance(xc, Functional):
@@ -54,7 +56,7 @@ class Subject:
 
     def _with_kind_of_lone_formula(self, terms: list[Term]) -> list[Term]:
         """A user's formula by itself is given the kind that it behaves as. It is never split."""
-        if len(terms) != 1 or self.exact_exchange.has_share or self.exact_exchange.omega:
+        if len(terms) != 1 or self.exact_exchange.omega:  # long-range exchange vanishes in the dense gas, too
             return terms
         (term,) = terms
         if term.kind or not isinstance(term.source, Functional):
@@ -112,14 +114,17 @@ class Subject:
         """For conditions on the change of Fc with rs. Fx does not change, so the sum serves if it does not separate."""
         if self.is_separable:
             return self.correlation()
-        self.global_share()
+        self.require_full_range()
         return self.whole()
 
     def global_share(self) -> float:
         """That of exact exchange, for a condition that knows no range separation."""
+        self.require_full_range()
+        return self.exact_exchange.short
+
+    def require_full_range(self) -> None:
         if self.exact_exchange.omega:
             raise NotApplicable("range-separated")
-        return self.exact_exchange.short
 
     def require_local(self) -> None:
         if self._is_non_local:

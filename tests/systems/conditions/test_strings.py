@@ -75,6 +75,13 @@ def test_a_combined_hybrid_is_checked_as_a_sum():
     assert result["lieb_oxford"].margin == pytest.approx(checked("pbe0")["lieb_oxford"].margin, rel=1e-8)
 
 
+def test_a_hybrid_formula_by_itself_gets_its_kind_unless_it_is_range_separated():
+    mixed = define("mixed", hybrid(lambda p, exact=0: (1 - exact) * slater(p), 0.25))
+    assert verdicts(systems.check(mixed)) == verdicts(checked("0.25*hf+0.75*slater,"))
+    define("long", spin_scaled(lambda p: slater(p) * (1 - gas.attenuation(p.omega / (2 * p.kf)))))
+    assert applicable(systems.check("sr_hf(0.3)+ueg_long")) == ["uniform_gas"]
+
+
 def test_range_separation():
     define("short", spin_scaled(lambda p: slater(p) * gas.attenuation(p.omega / (2 * p.kf))))
     result = systems.check("lr_hf(0.3)+ueg_short,ueg_pw")
@@ -161,7 +168,10 @@ def test_a_custom_functional_of_pyscfs_keeps_its_parameters():
         ("mb", "Did you mean ueg_mb"),
         ("", "names exchange and correlation"),
         (["pbe"], "names exchange and correlation"),
+        (lambda p: p.rs, "must be defined"),
         ("0*pbe", "factors are zero"),
+        ("1e400*b88,lyp", "not finite"),
+        ("1e400*hf,lyp", "not finite"),
         ("gga_k_tfvw", "kinetic energy"),
         ("lda_x_2d", "two dimensions"),
         ("mgga_x_br89,", "Laplacian"),
