@@ -105,6 +105,12 @@ def test_pw91s_beta_is_judged_with_its_exchange():
     holds = [checked(xc)["gradient_coefficient"].holds for xc in ("pw91,pw91", "b88,pw91", "ueg_pw91")]
     assert holds == [True, False, None]
     assert "10/81" in checked("ueg_pw91")["gradient_coefficient"].remark
+    assert checked("0.25*hf+0.75*pw91,pw91")["gradient_coefficient"].holds  # exact exchange has 10/81, too
+
+
+def test_exact_exchange_takes_its_share_of_the_bound_for_two_electrons():
+    margin = checked("pbe0")["exchange_two_electrons"].margin
+    assert margin == pytest.approx(0.75 * (1.174 - 1.804), abs=3e-4)  # s = 100 misses 1.804 by that
 
 
 def test_lieb_oxford_is_not_rounded_and_knows_exact_exchange():

@@ -141,6 +141,21 @@ def test_each_fault_of_an_exchange_is_named(formula, failing):
     assert [name for name in systems.check("ueg_faulty,").failed if name not in of_any_lda] == failing
 
 
+def test_the_bound_on_the_potential_energy_adds_the_slope():
+    define("constant", lambda p: -0.004 + 0 * p.rs)
+    result = systems.check("hf,ueg_constant")
+    highest = -0.004 / gas.eps_x(100.0)  # Fc is proportional to rs, so it equals its slope in ln rs
+    assert result["lieb_oxford"].margin == pytest.approx(2.2733 - 1.174 - highest)
+    assert result["lieb_oxford_potential"].margin == pytest.approx(2.2733 - 1.174 - 2 * highest)
+
+
+def test_a_fault_between_the_points_of_the_wide_grid_is_found():
+    define("spike", lambda p: pw(p) * (1 - 2 * np.exp(-(((p.s - 2.425) / 0.03) ** 2))))
+    record = systems.check(",ueg_spike")["negative"]
+    assert record.holds is False
+    assert record.point["s"] == pytest.approx(2.425)
+
+
 def test_a_formula_that_is_not_finite_everywhere_is_told_where():
     define("root", lambda p: pw(p) * np.sqrt(1 - p.s**2 / 9))
     result = systems.check(",ueg_root")
