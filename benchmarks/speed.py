@@ -1,11 +1,10 @@
-"""Times the package beside Libxc, and writes the tables into docs/speed.md.
+"""Times the package beside Libxc, and writes the tables into docs/reference/speed.md.
 
 Usage: python benchmarks/speed.py [section ...]
 """
 
 import itertools
 import os
-import re
 import subprocess
 import sys
 import time
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from _pages import DOCS, write_table
 from pyscf import lib
 from pyscf.dft import libxc
 from pyscf.scf import atom_hf
@@ -23,7 +23,7 @@ import pyscf_ueg
 from pyscf_ueg import gas, systems
 from pyscf_ueg.kernel import _memory
 
-PAGE = Path(__file__).parent.parent / "docs" / "speed.md"
+PAGE = DOCS / "reference" / "speed.md"
 POINTS = 50_000
 ROWS = {"LDA": 1, "GGA": 4, "MGGA": 5}  # of PySCF's density, for each spin
 DENSITY = slice(0, 1)
@@ -293,23 +293,6 @@ SECTIONS = {
 # Writing the page
 
 
-def markdown_row(cells):
-    texts = [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells]
-    return f"| {' | '.join(texts)} |\n"
-
-
-def write(name, rows):
-    """Replace the table that follows the section's mark in the page."""
-    header, *body = rows
-    rule = ["---"] * len(header)
-    table = "".join(markdown_row(row) for row in [header, rule, *body])
-    print(table, flush=True)
-    mark = f"<!-- {name} -->\n"
-    page = PAGE.read_text(encoding="utf-8")
-    page = re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + table, page)
-    PAGE.write_text(page, encoding="utf-8")
-
-
 def main(names):
     if not set(names) <= set(SECTIONS):
         sys.exit(f"The sections are {', '.join(SECTIONS)}.")
@@ -317,7 +300,7 @@ def main(names):
     with lib.with_omp_threads(1):
         for name in names:
             rows = list(SECTIONS[name]())
-            write(name, rows)
+            write_table(PAGE, name, rows)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times whole PySCF runs with and without our integrator, and writes the tables into docs/speed.md.
+"""Times whole PySCF runs with and without our integrator, and writes the tables into docs/reference/speed.md.
 
 Name some sections to run only those. All of them take about half an hour.
 """
@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from speed import LAUNCHER, write
+from _pages import write_table
+from speed import LAUNCHER, PAGE
 
 ONE_JOB = Path(__file__).with_name("one_job.py")
 PBE = "ueg_pbe_x,ueg_pbe"
@@ -95,4 +96,4 @@ if __name__ == "__main__":
     if not set(names) <= set(SECTIONS):
         sys.exit(f"The sections are {', '.join(SECTIONS)}.")
     for name in names:
-        write(name, list(SECTIONS[name]()))
+        write_table(PAGE, name, list(SECTIONS[name]()))
