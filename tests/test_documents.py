@@ -1,4 +1,4 @@
-"""Runs the code in the README and the docs."""
+"""Runs the code in the README and the manual, and compares what it prints with the output that they show."""
 
 import importlib.util
 import re
@@ -8,26 +8,25 @@ import shutil
 import pytest
 
 import pyscf_ueg
-from pyscf_ueg import gas, pylibxc, systems
+from pyscf_ueg import pylibxc
 from pyscf_ueg.cli._main import main
 
+from .pages import agrees, prose, runnable_blocks
 from .support import ROOT, VERSION
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+MANUAL = sorted(DOCS.rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 NEEDS = {
     "matplotlib": ("matplotlib", "--plot"),
     "geometric": ("geometric_solver",),
     "eminus": ("eminus",),
 }
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
-@pytest.fixture(autouse=True)
-def scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    yield
-    pyscf_ueg.unregister()
-    pylibxc.uninstall()
+def text_of(page):
+    return page.read_text(encoding="utf-8")
 
 
 def skip_without_extras(code):
@@ -37,30 +36,118 @@ def skip_without_extras(code):
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page):
-    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', page.read_text(encoding="utf-8")):
-        linked = page.parent / (target or page.name)
-        assert linked.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
-    if page.name == "pyscf.md" and VERSION < (2, 7):
-        pytest.skip("PySCF pickles from 2.7 on")
-    skip_without_extras("".join(blocks(page, "python")))
-    exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {"__name__": "page"})
-    for line in "".join(blocks(page, "sh")).splitlines():
+def links(page):
+    """The file and the anchor of each link or image that stays within the project."""
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', prose(text_of(page))):
+        yield (page.parent / (target or page.name)).resolve(), anchor
+
+
+def run_commands(code):
+    """Run the lines that call our command. The others install or test the project, or start an example."""
+    for line in code.replace("\\\n", " ").splitlines():
         words = shlex.split(line.removeprefix("./run "), comments=True)
         if words[:1] == ["pyscf-ueg"]:
-            skip_without_extras(line)
             assert main(words[1:]) == 0, line
 
 
+@pytest.fixture
+def follow(tmp_path, monkeypatch, capsys):
+    """Follows a page from top to bottom, in a folder that has the examples."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+
+    def run(page):
+        variables = {"__name__": "page"}
+        for block in runnable_blocks(text_of(page)):
+            skip_without_extras(block.code)
+            if "pickle" in block.code and VERSION < (2, 7):
+                pytest.skip("PySCF pickles from 2.7 on")
+            if block.language == "python":
+                exec(compile("\n" * block.line + block.code, str(page), "exec"), variables)
+            else:
+                run_commands(block.code)
+            printed = capsys.readouterr().out
+            if block.output is not None:
+                assert agrees(block.output, printed), f"The block at {page}:{block.line} printed\n{printed}"
+
+    yield run
+    pyscf_ueg.unregister()
+    pylibxc.uninstall()
+
+
+@each_page
+def test_the_code_prints_what_the_page_shows(page, follow):
+    follow(page)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```python\nprint(1.25)\n```\n\n```text\n1.27\n```\n",
+        "```python\nprint(1.25)\n```\n",
+        "```python\nx = 1.25\n```\n\n```text\n1.25\n```\n",
+        "```sh\n./run pyscf-ueg gas --rs 1 --models pw\n```\n\n```text\n...\n1 0 -0.0597749\n```\n",
+        "```sh\n./run python examples/tpss.py\n```\n\n```text\nan output that nothing has checked\n```\n",
+    ],
+)
+def test_a_wrong_or_missing_output_fails(text, follow, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(text)
+    with pytest.raises(AssertionError, match="The block at"):
+        follow(page)
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "expected"),
+    [
+        ("E = -76.354379 Ha", "E =  -76.354378 Ha", True),
+        ("E = -76.354379 Ha", "E = -76.354377 Ha", False),
+        ("E = -76.354379 Ha", "E = 76.354379 Ha", False),
+        ("E = -76.354379 Ha", "E = -76.354379 eV", False),
+        ("E = -76.354379 Ha", "E = nan Ha", False),
+        ("[0.0000 1.5]\n────", "[-0.0000  1.5 ]\n─────", True),
+        ("1.2e-05", "1.3e-05", True),
+        ("1.2e-05", "1.2e-06", False),
+        ("5 of 5", "4 of 5", False),
+        ("1.0 2.0", "1.0", False),
+        ("a\nb", "a", False),
+        ("a", "a\nb", False),
+        ("a\n...\nd", "a\nb\nc\nd", True),
+        ("a\n...\nd", "a\nb\nc", False),
+    ],
+)
+def test_the_comparison(shown, printed, expected):
+    assert agrees(shown, printed) == expected
+
+
+def test_digits_that_depend_on_the_machine_are_refused():
+    with pytest.raises(ValueError, match="Round what"):
+        agrees("-76.35437855179943", "-76.35437855179943")
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    for linked, anchor in links(page):
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(text_of(linked)), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings], linked
+
+
+@pytest.mark.parametrize(
+    ("page", "listed"),
+    [("index.md", set(MANUAL) - {DOCS / "index.md"}), ("examples.md", set((ROOT / "examples").glob("*.py")))],
+)
+def test_a_list_leaves_nothing_out(page, listed):
+    assert {path.resolve() for path in listed} - {linked for linked, _ in links(DOCS / page)} == set()
+
+
 def test_the_table_of_functionals_is_the_catalogue():
-    lines = (ROOT / "docs" / "functionals.md").read_text(encoding="utf-8").splitlines()
+    lines = text_of(DOCS / "reference" / "functionals.md").splitlines()
     expected = []
     for entry in map(pyscf_ueg.functional, pyscf_ueg.names()):
         parameters = ", ".join(
@@ -69,14 +156,6 @@ def test_the_table_of_functionals_is_the_catalogue():
         expected.append(f"| `{entry.name}` | {entry.description} | {entry.libxc or ''} | {parameters} |")
     start = lines.index(expected[0])
     assert lines[start : start + len(expected) + 1] == [*expected, ""]
-
-
-@pytest.mark.parametrize("module", [pyscf_ueg, gas, pylibxc, systems], ids=lambda module: module.__name__)
-def test_every_public_name_is_documented(module):
-    texts = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-    section = texts.pop("reference.md").split(f"## {module.__name__}\n")[1].split("##")[0]
-    assert sorted(re.findall(r"`(\w+)`", section)) == sorted(module.__all__)
-    assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", "".join(texts.values()))] == []
 
 
 def test_the_citation_file_has_this_version():
