@@ -21,7 +21,7 @@ def run(tmp_path):
     (tmp_path / "script.py").write_text("# a geometric series, written to out.molden by import dask\n")
     programs = tmp_path / ".venv" / "bin"
     programs.mkdir(parents=True)
-    for name in "python", "pip", "pytest", "mypy", "pyscf-ueg":
+    for name in "python", "pip", "pytest", "mypy", "sphinx-build", "pyscf-ueg":
         (programs / name).write_text(f'#!/bin/sh\necho {name} "$@"\n')
         (programs / name).chmod(0o755)
 
@@ -45,6 +45,8 @@ def run(tmp_path):
         ("python -mpytest", FOR_TESTS),
         ("python -c pass -m pytest", set()),
         ("mypy", {"lint"}),
+        ("sphinx-build docs build/html", {"docs"}),
+        ("python -m sphinx docs build/html", {"docs"}),
     ],
 )
 def test_the_extras_depend_on_the_program_alone(run, line, further):
@@ -55,8 +57,8 @@ def test_the_extras_depend_on_the_program_alone(run, line, further):
 
 def test_extras_on_request(run):
     run("python script.py")
-    done, installed = run("--with programs,lint --with plot python script.py")
-    assert (done.stdout, installed) == ("python script.py\n", ALWAYS | {"programs", "lint"})
+    done, installed = run("--with programs,lint --with docs python script.py")
+    assert (done.stdout, installed) == ("python script.py\n", ALWAYS | {"programs", "lint", "docs"})
 
 
 @pytest.mark.parametrize("line", ["", "--help", "--with", "--with lint", "--with flies python"])
