@@ -15,7 +15,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphin
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-smartquotes = False  # it would turn the two hyphens of an option into a dash
+smartquotes_action = "D"  # quotes stay straight, since they mostly enclose Python strings
 
 default_role = "py:obj"  # `name` in a docstring links to that name
 add_module_names = False
@@ -49,10 +49,17 @@ def add_members(app, page, source):
 
 
 def escape_markup(app, kind, name, item, options, lines):
-    """The docstrings are written for help(). There |x| is an absolute value and ueg_ a prefix, and neither is a link."""
+    """In our docstrings |x| is an absolute value and ueg_ a prefix. reStructuredText would take both for links."""
     for position, line in enumerate(lines):
         line = re.sub(r"\|(\w[\w ]*)\|", r"\\|\1\\|", line)
         lines[position] = re.sub(r"(?<!`)\bueg_\b", r"ueg\\_", line)
+
+
+def hide_private_arguments(app, kind, name, item, options, signature, annotation):
+    """A class whose constructor takes private arguments is made by a function, and not by the user."""
+    if kind == "class" and re.search(r"[( ]_", signature or ""):
+        return "", annotation
+    return None
 
 
 def skip_tuple_fields(app, kind, name, item, skip, options):
@@ -67,4 +74,5 @@ def setup(app):
     app.connect("source-read", add_navigation)
     app.connect("source-read", add_members)
     app.connect("autodoc-process-docstring", escape_markup)
+    app.connect("autodoc-process-signature", hide_private_arguments)
     app.connect("autodoc-skip-member", skip_tuple_fields)
