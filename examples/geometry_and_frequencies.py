@@ -11,7 +11,7 @@ import pyscf_ueg
 from pyscf_ueg import systems
 
 pyscf_ueg.register()
-xc = "ueg_r2scan_x,ueg_mb_fit"
+xc = "b88,ueg_mb"  # a GGA, which is quicker than the recommended ueg_r2scan_x,ueg_mb_fit
 
 atoms = systems.read_xyz(Path(__file__).with_name("water.xyz"))
 start = gto.M(atom=atoms, basis="def2-svp", verbose=0)
