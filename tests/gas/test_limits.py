@@ -106,9 +106,8 @@ def test_monte_carlo_data_lie_near_pw92(name, points, largest):
 
 def test_where_each_model_polarises():
     """The manual's table, to its last digit."""
-    rows = re.findall(
-        r"^\| ((?:`\w+`(?:, )?)+) \| ([\d.]+) \|", (ROOT / "docs" / "gas.md").read_text(encoding="utf-8"), re.MULTILINE
-    )
+    page = (ROOT / "docs" / "theory" / "gas.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| ((?:`\w+`(?:, )?)+) \| ([\d.]+) \|", page, re.MULTILINE)
     listed = {model: float(rs) for models, rs in rows for model in re.findall(r"\w+", models)}
     assert set(gas.models()) - set(listed) == {"wigner"}
     for model, threshold in listed.items():

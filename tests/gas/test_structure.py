@@ -144,7 +144,7 @@ def test_the_coupling_of_the_hole_in_real_space():
 @pytest.mark.parametrize("model", ["kk", "corradini"])
 def test_the_documented_range_of_static_local_fields(model):
     """The manual's table, to its last digit, and the tail that it describes."""
-    page = (ROOT / "docs" / "gas-structure.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "how-to" / "gas.md").read_text(encoding="utf-8")
     (row,) = [line for line in page.splitlines() if line.startswith(f"| `{model}` |")]
     x = np.geomspace(1e-3, 1e4, 300)  # q / kF
     for rs, share in zip((1, 2, 5, 10, 20, 40), row.split("|")[2:-1], strict=True):
