@@ -24,9 +24,10 @@ PUBLIC = {
         vwn_criteria
     """,
     "pyscf_ueg.systems": """
-        Assessment AtomResult AtomResults EnergyParts Errors ExactEnergy GridDensity Level RadialAtom RadialProfile
-        ReactionResult Wavefunction assess atom atom_energies correlation_energy exact_energy grid_density
-        radial_profile read_molecule read_wavefunction read_xyz solve_atom
+        Assessment AtomResult AtomResults Condition Conditions EnergyParts Errors ExactEnergy Fit GridDensity Level
+        RadialAtom RadialProfile ReactionResult Sample SetErrors Wavefunction assess atom atom_energies check
+        correlation_energy exact_energy fit grid_density radial_profile read_molecule read_wavefunction read_xyz sample
+        solve_atom
     """,
     "pyscf_ueg.pylibxc": """
         LibXCFunctional flags functional install uninstall util
