@@ -14,6 +14,7 @@ from ._strings import is_ours
 from ._warnings import check_exchange, omega_of_run
 
 _ERRORS_OF_A_BAD_STRING = (LookupError, ValueError, RuntimeError, AssertionError, AttributeError)
+_WITHOUT_DIGEST = 3  # the items of a definition that come from PySCF
 
 
 class CheckedXC:
@@ -72,7 +73,8 @@ class CheckedXC:
             raise ValueError(
                 f"{self.string!r} is known in the main process, but not in this worker. {advice}"
             ) from error
-        if here.definition != self.definition:
+        # Our own terms travel with the job. Their digest is left out, since it can depend on the processor.
+        if here.definition[:_WITHOUT_DIGEST] != self.definition[:_WITHOUT_DIGEST]:
             raise ValueError(f"{self.string!r} means something else in this worker than in the main process. {advice}")
 
     def _sampled_definition(self) -> list[Any]:

@@ -72,6 +72,15 @@ def test_a_worker_checks_the_string_of_the_density_and_the_others(write, changed
         _runs.energies(job)
 
 
+def test_a_worker_may_round_our_constants_in_another_way():
+    xc = CheckedXC("ueg_b88,lyp")
+    xc.definition[-1] = "the digest on another processor"
+    xc.check_same_here()
+    xc.definition[1] = CheckedXC("ueg_b88,p86").definition[1]
+    with pytest.raises(ValueError, match="means something else"):
+        xc.check_same_here()
+
+
 @pytest.mark.parametrize("density", [None, "pbe"])
 def test_density_fitting_can_be_turned_off(write, density):
     path = write("H2,-1,H2,1.16", H2=H2)
@@ -82,21 +91,19 @@ def test_density_fitting_can_be_turned_off(write, density):
     assert (abs(exact - fitted) > 10 * CONVERGED, len(runs)) == (True, 1)
 
 
-@pytest.mark.parametrize(
-    ("species", "energy", "above"),
-    [
-        ("0 3 / B 0 0 0 / B 0 0 1.6141", -49.300158, 9.3),
-        ("0 5 / Ti 0 0 0", -849.018795, 5.6),
-    ],
-    ids=["B2", "Ti"],
-)
-def test_an_open_shell_is_followed_down(write, species, energy, above):
-    """The energies are those after one descent in plain PySCF. `above` is where the SCF stops, in kcal/mol."""
-    path = write(f"X,-1,X,{-energy}", X=species)
+def test_an_open_shell_is_followed_down(write):
+    """The energy is that after one descent in plain PySCF, whose SCF stops 9.3 kcal/mol higher."""
+    path = write("B2,-1,B2,49.3", B2="0 3 / B 0 0 0 / B 0 0 1.6141")
     (followed,), _ = totals(path, "pbe0", basis="def2-svp")
     (stopped,), _ = totals(path, "pbe0", basis="def2-svp", stability=False)
-    assert followed == pytest.approx(energy, abs=5e-5)  # how the open shell lies in the grid
-    assert KCAL * (stopped - followed) == pytest.approx(above, abs=0.1)
+    assert followed == pytest.approx(-49.300158, abs=5e-5)  # how the open shell lies in the grid
+    assert KCAL * (stopped - followed) == pytest.approx(9.3, abs=0.1)
+
+
+def test_an_atom_reaches_its_minimum_wherever_the_scf_stops(write):
+    """Rounding decides which d orbitals the SCF fills first. The energy is that after a descent in plain PySCF."""
+    (followed,), _ = totals(write("Ti,-1,Ti,849", Ti="0 5 / Ti 0 0 0"), "pbe0", basis="def2-svp")
+    assert followed == pytest.approx(-849.018795, abs=5e-5)  # how the open shell lies in the grid
 
 
 def test_a_doubt_names_its_species_and_returns_with_the_stored_energy(write, monkeypatch):
