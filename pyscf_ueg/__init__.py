@@ -1,6 +1,6 @@
 """Electron-gas correlation functionals for PySCF, and the uniform gas behind them.
 
-Units are hartree and bohr, except that `systems.assess` gives kcal/mol and `systems.read_xyz` angstrom.
+Units are hartree and bohr, except that reactions and fits are in kcal/mol, and `systems.read_xyz` gives angstrom.
 Importing the package neither imports nor changes PySCF.
 """
 

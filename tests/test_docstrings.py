@@ -73,7 +73,7 @@ def test_help_describes_each_argument_and_the_result(label):
         return
     signature = inspect.signature(item)
     assert "numpy._typing" not in str(signature)
-    assert len(str(signature)) < LONGEST_SIGNATURE or label == "systems.assess"
+    assert len(str(signature)) < LONGEST_SIGNATURE or label in ("systems.assess", "systems.sample")
     arguments = {name for name in signature.parameters if name != "self" and not name.startswith("_")}
     if inspect.isclass(item):
         assert arguments <= described(docstring, "Parameters", "Attributes")

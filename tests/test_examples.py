@@ -219,9 +219,9 @@ def check_water_and_oxygen(output):
     plain_pyscf = {
         "slater,ueg_vwn5": [-75.795180, -149.145076],
         "slater,ueg_pw": [-75.792363, -149.139935],
-        "b88,ueg_mb": [-76.418922, -150.317709],
+        "ueg_r2scan_x,ueg_mb_fit": [-76.354379, -150.174060],
     }
-    (shown,) = blocks(ROOT / "README.md", "text")
+    shown = blocks(ROOT / "README.md", "text")[0]
     readme = Output(shown, figure=None)
     for xc, expected in plain_pyscf.items():
         assert output.numbers(xc) == approx(expected, abs=2e-6)  # the last digit
@@ -229,13 +229,13 @@ def check_water_and_oxygen(output):
 
 
 def check_atomisation_energy(output):
-    plain_pyscf = {"slater,ueg_pw": 11.5891, "b88,ueg_mb": 10.1032, "pbe,ueg_pbe": 10.5482}
+    plain_pyscf = {"slater,ueg_pw": 11.5891, "ueg_r2scan_x,ueg_mb_fit": 9.6177, "pbe,ueg_pbe": 10.5482}
     for xc, expected in plain_pyscf.items():
         assert output.numbers(xc) == approx([expected], abs=0.006)  # rounding
 
 
 def check_singlet_triplet_gap(output):
-    plain_pyscf = {"slater,ueg_vwn5": 0.74569, "slater,ueg_vwn_rpa": 0.69552, "b88,ueg_mb": 0.72354}
+    plain_pyscf = {"slater,ueg_vwn5": 0.74569, "slater,ueg_vwn_rpa": 0.69552, "ueg_r2scan_x,ueg_mb_fit": 0.88462}
     for xc, expected in plain_pyscf.items():
         assert output.numbers(xc) == approx([expected], abs=6e-4)  # rounding
 

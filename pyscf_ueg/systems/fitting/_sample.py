@@ -26,6 +26,7 @@ from ..reactions import (
 )
 from ._atom import Atom, Atoms, checked_atoms
 from ._collect import collected_molecules, keep_points
+from ._molecule import Molecule
 from ._shelf import Shelf
 from ._system import System
 
@@ -66,23 +67,23 @@ class Sample:
 
     def __init__(
         self,
-        contents: _Contents,
+        _contents: _Contents,
+        _molecules: dict[Calculation, Molecule],
         density: CheckedXC,
-        executor: Executor | None,
-        progress: Callable[[str], object] | None,
+        failures: dict[str, str],
+        megabytes: float,
     ) -> None:
-        self._contents = contents
-        benchmark = contents.benchmark
-        self.sets = tuple(dict.fromkeys([*benchmark.set_names, *(atom.set for atom in contents.atoms)]))
+        self._contents = _contents
+        self._molecules = _molecules
+        benchmark = _contents.benchmark
+        self.sets = tuple(dict.fromkeys([*benchmark.set_names, *(atom.set for atom in _contents.atoms)]))
         self.density = density.string
         self.unit = benchmark.unit.label
+        self.failures = failures
+        self.megabytes = megabytes
         self._method = method_in_words(
-            contents.basis, density, density_fitting=contents.density_fitting, stability=contents.stability
+            _contents.basis, density, density_fitting=_contents.density_fitting, stability=_contents.stability
         )
-        self._molecules, self.failures = collected_molecules(
-            benchmark.calculations, density, contents.shelf, contents.remarks, executor, progress
-        )
-        self.megabytes = keep_points(list(self._molecules.values()), contents.memory)
 
     def __repr__(self) -> str:
         return f"<Sample of {', '.join(self.sets)}: {len(self._molecules)} species, {len(self._contents.atoms)} atoms>"
@@ -155,7 +156,7 @@ class Sample:
         """
         checked = self._checked(density)
         _check_dispersion(self._contents.benchmark, checked, None)
-        return Sample(self._contents, checked, executor, progress)
+        return _converged(self._contents, checked, executor, progress)
 
     def _checked(self, xc: str) -> CheckedXC:
         return CheckedXC(xc, needs_exchange=bool(self._contents.benchmark.reactions))
@@ -181,6 +182,17 @@ class Sample:
                 row[molecule] = row.get(molecule, 0.0) + scale * coefficient
             rows.append(row)
         return rows + [{atom: scale} for atom in self._contents.atoms]
+
+
+def _converged(
+    contents: _Contents, density: CheckedXC, executor: Executor | None, progress: Callable[[str], object] | None
+) -> Sample:
+    calculations = contents.benchmark.calculations
+    molecules, failures = collected_molecules(
+        calculations, density, contents.shelf, contents.remarks, executor, progress
+    )
+    megabytes = keep_points(list(molecules.values()), contents.memory)
+    return Sample(contents, molecules, density, failures, megabytes)
 
 
 def _energies(
@@ -308,7 +320,7 @@ def sample(
     if taken := {atom.set for atom in solved} & set(names):
         raise ValueError(f"The file {taken.pop()!r} has the name of a set of atoms. Give it the ending .csv.")
     contents = _Contents(benchmark, solved, shelf, remarks, basis, dispersion, stability, density_fitting, megabytes)
-    return Sample(contents, density_xc, executor, progress)
+    return _converged(contents, density_xc, executor, progress)
 
 
 def _checked_memory(memory: float | None) -> float:

@@ -15,7 +15,7 @@ from pyscf_ueg import UEGWarning, define, functional, gas, hybrid, spin_scaled, 
 from pyscf_ueg.systems import fit
 from pyscf_ueg.systems.fitting import _least_squares
 
-from .tiny import REACTIONS, by_pyscf
+from .tiny import BASIS, REACTIONS, by_pyscf
 
 # Perdew, Burke and Ernzerhof, Phys. Rev. Lett. 77, 3865 (1996).
 PBE = {"pbe_x.kappa": 0.804, "pbe_x.mu": 0.21951, "pbe.beta": 0.066725, "pbe.gamma": 0.031091}
@@ -59,6 +59,41 @@ def test_shares_at_short_and_long_range(tiny):
     assert result.parameters == approx({"mine.exact": 0.1, "mine.long_range": 0.3}, abs=RETURNED)
     with pytest.raises(ValueError, match=r"mine\.omega cannot be fitted"):
         fit("ueg_mine,pbe", kept, "mine.omega")
+
+
+@spin_scaled
+def short_range(p, scale=0.8):
+    return scale * gas.eps_x(p.rs) * gas.attenuation(p.omega / (2 * p.kf))
+
+
+def test_the_omega_of_the_string_reaches_a_formula(tiny):
+    define("mine", short_range)
+    kept = tiny.sample(by_pyscf("lr_hf(0.4) + lda_x_erf, vwn5", FIRST[:2]))
+    result = fit("lr_hf(0.4) + ueg_mine, vwn5", kept, "mine.scale")
+    assert result.parameters == approx({"mine.scale": 1}, abs=RETURNED)
+
+
+def test_the_slopes_hold_the_factor_of_a_term(tiny):
+    """SciPy finds the minimum with slopes that are too large, but the uncertainty would be wrong."""
+    define("mine", hybrid(pbe_hybrid, exact=0.1))
+    references = by_pyscf("b3lyp", FIRST)
+    with pytest.warns(UEGWarning, match="the uncertainty exceeds the size"):
+        result = fit("0.5*ueg_mine + 0.5*pbe, pbe", tiny.sample(references), "mine.exact")
+
+    target, without, with_all = (np.array([*by_pyscf(xc, FIRST).values()]) for xc in ("b3lyp", "pbe", "pbe50"))
+    slopes = with_all - without
+    (share,), (squares,), _, _ = np.linalg.lstsq(slopes[:, None], target - without, rcond=None)
+    assert result.parameters["mine.exact"] == approx(share, abs=1e-3)  # CLOSE, over slopes of 10 kcal/mol
+    assert result.uncertainties["mine.exact"] == approx(np.sqrt(squares / 3 / np.mean(slopes**2)), rel=0.01)
+
+
+def test_a_species_that_stands_twice_in_a_row(tiny):
+    path = tiny.folder / "twice.csv"
+    bond, barrier = by_pyscf("pbe", FIRST[:2]).values()
+    path.write_text(f"bond,-1,H2,1,H,1,H,{bond}\nbarrier,1,H3,-1,H2,-1,H,{barrier}")
+    define("mine", "pbe_x", mu=0.1)
+    result = fit("ueg_mine,pbe", systems.sample(path, basis=BASIS, stability=False), "mine.mu")
+    assert result.parameters["mine.mu"] == approx(PBE["pbe_x.mu"], abs=RETURNED)
 
 
 def mixture(p, c=(0.5, 0.5)):

@@ -59,6 +59,12 @@ def test_the_same_table_as_assess(tiny):
     assert str(ours) == str(systems.assess(HYDROGEN, ["pbe0", "b88,ueg_mb"], **options))
 
 
+def test_exchange_at_short_range_is_fitted_as_in_assess():
+    whole = systems.assess(HYDROGEN, "hse06", basis=BASIS, density="pbe")
+    kept = systems.sample(HYDROGEN, basis=BASIS).assess("hse06")
+    assert energies(kept) == approx(energies(whole), abs=1e-4)  # the same orbitals, so only the points differ
+
+
 def test_geometries_units_and_bad_rows(tiny):
     Path("set.csv").write_text("bond,-1,H2,2,H,0.174476\nbad,1,missing,0")
     with pytest.raises(ValueError, match="missing"):
@@ -151,6 +157,15 @@ def test_a_store_resumes_after_a_kill():
     assert (again, repeated) == (approx(first, abs=CLOSE), done[-1:])
     assert runs_of("store")[1] == []
     assert len(runs_of("store", density="svwn")[1]) == 2
+
+
+def test_a_doubt_returns_with_the_stored_orbitals(tiny, monkeypatch):
+    monkeypatch.setattr(_scf, "_DESCENTS", 0)
+    done = []
+    for _ in range(2):
+        with pytest.warns(UEGWarning, match="Li with pbe: The SCF solution is unstable"):
+            tiny.sample({"Li ion": 0}, stability=True, store="store", progress=done.append)
+    assert len(done) == 2
 
 
 def test_changed_orbitals_are_not_used():
