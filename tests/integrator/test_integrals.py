@@ -9,7 +9,7 @@ import pyscf_ueg
 from pyscf_ueg import systems
 from pyscf_ueg.integrator import _limits, sampled_densities
 
-from .support import assert_same, grid_of, matrices_of, orbitals_of, ours, water
+from .support import CLOSE, CLOSE_WITH_SPIN, assert_same, grid_of, matrices_of, orbitals_of, ours, water
 
 # Not r2SCAN: where one orbital holds a spin, its potential magnifies rounding, and PySCF's own two ways differ by 1e-5.
 RUNGS = ["lda,vwn", "blyp", "m06l,lyp"]
@@ -32,8 +32,8 @@ MOLECULES = {
 def test_ground_state(name, xc, sweeps):
     mol = gto.M(verbose=0, **MOLECULES[name])
     grids, both = grid_of(mol), matrices_of(mol)
-    for method, dm in ("nr_rks", 2 * both[0]), ("nr_uks", both):
-        assert_same(*(getattr(ni, method)(mol, grids, xc, dm) for ni in (ours(mol), NumInt())))
+    for method, dm, close in ("nr_rks", 2 * both[0], CLOSE), ("nr_uks", both, CLOSE_WITH_SPIN):
+        assert_same(*(getattr(ni, method)(mol, grids, xc, dm) for ni in (ours(mol), NumInt())), close)
     assert sweeps.count("ground_state") == 2
 
 
@@ -48,7 +48,7 @@ def test_matrices_that_are_no_determinants(xc, sweeps):
     for dm in full_rank, negative, almost_positive, np.asfortranarray(lopsided):
         assert_same(*(ni.nr_rks(mol, grids, xc, dm, hermi=0) for ni in (ours(mol), NumInt())))
     for dm in both[0], (both[0], both[1]), np.array([both[0], 0 * both[0]]):
-        assert_same(*(ni.nr_uks(mol, grids, xc, dm) for ni in (ours(mol), NumInt())))
+        assert_same(*(ni.nr_uks(mol, grids, xc, dm) for ni in (ours(mol), NumInt())), CLOSE_WITH_SPIN)
     assert sweeps.count("ground_state") == 7
 
 

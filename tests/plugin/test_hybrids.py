@@ -12,7 +12,7 @@ from pyscf_ueg import FormulaError, UEGWarning, define, functional, gas, hybrid,
 from pyscf_ueg.functionals import _storage
 from pyscf_ueg.plugin import CheckedXC
 
-from ..support import ROOT, python
+from ..support import ROOT, VERSION, python
 
 pytestmark = pytest.mark.usefixtures("registered")
 
@@ -146,7 +146,8 @@ def test_the_shares_are_parameters():
 
 def test_a_hybrid_without_shares_lends_its_omega():
     mine = define("mine", hybrid(short_range, 0, omega=0.3))
-    ours, theirs = (energy(f".2*hf+{xc},vwn", omega=0.5) for xc in ("ueg_mine", "lda_x_erf"))
+    ours = energy(".2*hf+ueg_mine,vwn", omega=0.5)
+    theirs = energy(".2*sr_hf(.5)+.2*lr_hf(.5)+lda_x_erf,vwn")  # beside lda_x_erf, PySCF 2.6 takes hf for sr_hf
     assert ours == pytest.approx(theirs, abs=CONVERGED)
     without_range_separation = libxc.eval_xc1("ueg_mine", np.transpose(RHO), 1, 0, omega=0.0)
     assert without_range_separation == pytest.approx(libxc.eval_xc1("lda_x", np.transpose(RHO), 1, 0), abs=PRINTED)
@@ -211,6 +212,7 @@ def test_assess_tells_the_shares_apart_in_its_store(tmp_path):
         assert value("ueg_mine", tmp_path / "store.jsonl") == pytest.approx(expected, abs=1e-5)  # kcal/mol
 
 
+@pytest.mark.skipif(VERSION < (2, 7), reason="PySCF pickles from 2.7 on")
 def test_a_pickled_run_carries_its_hybrid(tmp_path):
     mine = define("mine", hybrid(short_range, 0, 1, 0.3))
     assert pickle.loads(pickle.dumps(mine)) == mine
