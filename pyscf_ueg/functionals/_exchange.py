@@ -53,5 +53,7 @@ def pw91_x(
     alpha: float = 100, expo: float = 4,
 ) -> Value:  # fmt: skip
     s2 = p.s**2
-    common = 1 + a / b * _x_arcsinh_x(b**2 * s2)
+    common: Value = 1.0
+    if b != 0:
+        common = 1 + a / b * _x_arcsinh_x(b**2 * s2)  # 1 + a s arcsinh(b s)
     return exchange(p) * ((common + (c + d * np.exp(-alpha * s2)) * s2) / (common + f * s2 ** (expo / 2)))
