@@ -7,8 +7,15 @@ from collections import Counter
 MAX_ORDER = 4
 RUNGS = ("HF", "LDA", "GGA", "MGGA")
 HEIGHTS = {"LDA": 1, "GGA": 4, "MGGA": 5}  # the rows n, dx, dy, dz and tau that each rung needs
-_KINDS = {"HF": (), "LDA": ("rho",), "GGA": ("rho", "sigma"), "MGGA": ("rho", "sigma", "tau")}
-COMPONENTS_WITH_SPIN = {"rho": 2, "sigma": 3, "tau": 2}
+WITH_LAPLACIAN = "MGGA with Laplacian"  # no rung of ours, but pylibxc returns its keys for every meta-GGA
+_KINDS = {
+    "HF": (),
+    "LDA": ("rho",),
+    "GGA": ("rho", "sigma"),
+    "MGGA": ("rho", "sigma", "tau"),
+    WITH_LAPLACIAN: ("rho", "sigma", "lapl", "tau"),
+}
+COMPONENTS_WITH_SPIN = {"rho": 2, "sigma": 3, "lapl": 2, "tau": 2}
 
 Row = tuple[int, ...]  # the variables that a row differentiates in; () is the energy per electron
 

@@ -51,6 +51,16 @@ _CONSTANTS: dict[type, list[_Constant]] = {
 _CURVES = ("para", "ferro", "minus_stiffness")  # the fields of a model, in the order of Libxc's numbers
 _CURVATURE = "_fz20"  # Libxc's name for f''(0) of a PWModel
 _OPPOSITE_SIGN = {("lda_c_wigner", "a")}  # the entry, and the argument whose negative Libxc takes
+_ADDED_AFTER_7_0 = {"gga_c_pbe": ["_tscale"]}  # parameters that Libxc 7.1 has put at the end
+
+
+def with_later_defaults(entry: Entry, values: list[float]) -> list[float]:
+    """Complete the values of a program that was written for Libxc 7.0 or earlier."""
+    defaults = parameters_of(entry).defaults
+    added = _ADDED_AFTER_7_0.get(entry.name, [])
+    if len(values) + len(added) == len(defaults):
+        return values + [defaults[name] for name in added]
+    return values
 
 
 def parameters_of(entry: Entry) -> Parameters:
@@ -97,6 +107,9 @@ def _of_arguments(entry: Entry) -> Parameters:
 
     def apply(values: Mapping[str, float]) -> Functional:
         given = {name: _sign(entry, name) * values[f"_{name}"] for name in arguments}
+        for name, value in given.items():
+            if _sign(entry, name) < 0 and value <= 0:  # our own message would have the other sign
+                raise ValueError(f"Parameter _{name} of {entry.name} must be < 0; got {-value}.")
         changed = item.with_parameters(**regrouped(given, like=parameters))  # this also checks them
         if all(given[name] == arguments[name] for name in constants):
             return changed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,12 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import real_array
-from .._errors import unknown_name
+from .._errors import UEGWarning, unknown_name
 from ..functionals import layout, recipe_of
 from . import flags
+from ._arrays import as_columns, in_libxcs_keys, with_density_threshold
+from ._bibtex import bibtex_of, key_of
 from ._entries import FAMILIES, Entry, find, refusal
-from ._install import real_pylibxc
-from ._parameters import parameters_of
+from ._install import from_real, real_pylibxc
+from ._parameters import parameters_of, with_later_defaults
+from ._real import StandsForReal, make_real, real_twin
 
 __all__ = ["LibXCFunctional"]
 
@@ -28,10 +32,36 @@ _SPINS = {
 }
 
 
-class LibXCFunctional:
+def __getattr__(name: str) -> Any:
+    return from_real(".functional", name)
+
+
+def _entry_for(func_name: object) -> Entry | None:
+    """None for a functional that we lack."""
+    if not isinstance(func_name, str | numbers.Integral):
+        raise TypeError(f"A functional is given by its name or its number; got {func_name!r}.")
+    entry = find(func_name if isinstance(func_name, str) else int(func_name))
+    if entry is not None and recipe_of(entry.functional).hybrid:
+        raise ValueError(
+            f"{entry.name} is a hybrid, and a program that does not ask for its exact exchange would lose that. "
+            "Define its formula without hybrid(), and ask the program for the exact exchange."
+        )
+    return entry
+
+
+def _real_class_for(func_name: str | int) -> type:
+    real = real_pylibxc()
+    if real is None:
+        raise refusal(func_name)
+    return real.LibXCFunctional
+
+
+class LibXCFunctional(metaclass=StandsForReal):
     """A functional behind the interface of Libxc's Python binding.
 
-    For a functional that this package lacks, the result is an object of the real pylibxc.
+    For a functional that this package lacks, the result is an object of the real pylibxc. After `install`, the real one
+    also supplies the name in words and the papers of a functional that both have. If a program then calls a method
+    that only the real class has, such as ``set_zeta_threshold``, the object becomes a real one, with a warning.
 
     Parameters
     ----------
@@ -60,28 +90,25 @@ class LibXCFunctional:
     # Programs read private attributes of the real class, so these and most of those in __init__ have its names.
     _needs_laplacian = False
     _have_exc = _have_vxc = _have_fxc = _have_kxc = _have_lxc = True
+    _have_cam = _cam_omega = _cam_alpha = _cam_beta = False
+    _have_vv10 = _nlc_b = _nlc_C = False
 
     _entry: Entry
+    _changed_parameters: list[float] | None = None  # the values of all, once set_ext_params has changed one
+    _density_threshold: float | None = None
 
-    def __new__(cls, func_name: str | int, spin: str | int) -> Any:
-        if not isinstance(func_name, str | numbers.Integral):
-            raise TypeError(f"A functional is given by its name or its number; got {func_name!r}.")
-        entry = find(func_name)
-        if entry is None:
-            real = real_pylibxc()
-            if real is None:
-                raise refusal(func_name)
-            return real.LibXCFunctional(func_name, spin)
-        if recipe_of(entry.functional).hybrid:
-            raise ValueError(
-                f"{entry.name} is a hybrid, and this interface cannot tell a program of its exact exchange. "
-                "Define its formula without hybrid(), and ask the program for the exact exchange."
-            )
-        made = super().__new__(cls)
-        made._entry = entry
-        return made
+    def __new__(cls, func_name: Any = None, spin: Any = None, *_args: Any, **_options: Any) -> Any:
+        # A subclass has arguments of its own, and pickle gives none.
+        if cls is LibXCFunctional and func_name is not None and _entry_for(func_name) is None:
+            return _real_class_for(func_name)(func_name, spin)
+        return super().__new__(cls)
 
     def __init__(self, func_name: str | int, spin: str | int) -> None:
+        entry = _entry_for(func_name)
+        if entry is None:
+            make_real(self, _real_class_for(func_name), func_name, spin)
+            return
+        self._entry = entry
         key = spin.lower() if isinstance(spin, str) else spin
         if key not in _SPINS:
             raise unknown_name("spin", spin, map(str, _SPINS))
@@ -93,8 +120,41 @@ class LibXCFunctional:
         self._family = FAMILIES[self._functional.family]
         self._needs_tau = self._family == flags.XC_FAMILY_MGGA
 
-    def __getnewargs__(self) -> tuple[int, int]:
-        return self._number, self._spin
+    def __getattr__(self, name: str) -> Any:
+        """What only the real class has."""
+        twin = None
+        if "_entry" in vars(self) and not name.startswith("__"):
+            twin = self._twin()
+        if twin is None or not hasattr(twin, name):
+            raise AttributeError(f"The LibXCFunctional of pyscf_ueg has no {name!r}, and no real one supplies it here.")
+        value = getattr(twin, name)
+        if isinstance(value, str | int | float | list | dict):
+            return value
+        # A method, or a pointer into Libxc, can change the results. Only the real object would notice that.
+        message = f"From here on Libxc computes this {self._xc_func_name}, since pyscf_ueg has no {name!r}."
+        warnings.warn(message, UEGWarning, stacklevel=2)
+        self._become(twin)
+        return getattr(self, name)
+
+    def _twin(self) -> Any:
+        return real_twin(self._number, self._spin)
+
+    def _become(self, twin: Any) -> None:
+        """Turn into an object like the real `twin`, with the settings made so far."""
+        real_class = type(twin)
+        parameters = self._changed_parameters
+        if parameters is not None:
+            count = len(twin.get_ext_param_names())  # an older Libxc has fewer
+            if parameters[count:] == self.get_ext_param_default_values()[count:]:
+                parameters = parameters[:count]
+            twin.set_ext_params(parameters)  # if it refuses them, nothing has changed yet
+        threshold = self._density_threshold
+        del self._entry
+        make_real(self, real_class, self._number, self._spin)
+        if parameters is not None:
+            real_class.set_ext_params(self, parameters)
+        if threshold is not None:
+            real_class.set_dens_threshold(self, threshold)
 
     def __repr__(self) -> str:
         return f"<pyscf_ueg.pylibxc.LibXCFunctional {self._xc_func_name}>"
@@ -140,6 +200,20 @@ class LibXCFunctional:
         """
         return self._family
 
+    def get_flags(self) -> int:
+        """Get what the functional offers and needs.
+
+        Returns
+        -------
+        int
+            A sum of the bits in `flags`: XC_FLAGS_HAVE_ALL and XC_FLAGS_3D, and for a meta-GGA XC_FLAGS_NEEDS_TAU and
+            XC_FLAGS_ENFORCE_FHC.
+        """
+        bits = flags.XC_FLAGS_HAVE_ALL | flags.XC_FLAGS_3D
+        if self._needs_tau:
+            bits |= flags.XC_FLAGS_NEEDS_TAU | flags.XC_FLAGS_ENFORCE_FHC
+        return bits
+
     def get_name(self) -> str:
         """Get the name of the functional in words.
 
@@ -148,6 +222,9 @@ class LibXCFunctional:
         str
             A short description, such as "PBE correlation".
         """
+        twin = self._twin()
+        if twin is not None:
+            return twin.get_name()
         return self._entry.functional.description
 
     def get_references(self) -> list[str]:
@@ -158,6 +235,9 @@ class LibXCFunctional:
         list of str
             The authors, journal and DOI of each paper.
         """
+        twin = self._twin()
+        if twin is not None:
+            return twin.get_references()
         return list(self._entry.functional.citations)
 
     def get_doi(self) -> list[str]:
@@ -168,7 +248,75 @@ class LibXCFunctional:
         list of str
             One for each paper, in the order of `get_references`.
         """
+        twin = self._twin()
+        if twin is not None:
+            return twin.get_doi()
         return [citation.rpartition("doi:")[2] for citation in self.get_references()]
+
+    def get_bibtex(self) -> list[str]:
+        """Get the papers to cite, for BibTeX.
+
+        Returns
+        -------
+        list of str
+            An entry for each paper, in the order of `get_references`. Ours have no titles.
+        """
+        twin = self._twin()
+        if twin is not None:
+            return twin.get_bibtex()
+        return [bibtex_of(citation) for citation in self.get_references()]
+
+    def get_key(self) -> list[str]:
+        """Get the keys of the entries of `get_bibtex`.
+
+        Returns
+        -------
+        list of str
+            Keys such as "Perdew1996_3865".
+        """
+        twin = self._twin()
+        if twin is not None:
+            return twin.get_key()
+        return [key_of(citation) for citation in self.get_references()]
+
+    def get_hyb_exx_coef(self) -> float:
+        """Get the share of exact exchange, which only functionals of the real pylibxc have.
+
+        Returns
+        -------
+        float
+            Nothing for a functional of this package: it raises ValueError, as Libxc's do that lack it.
+        """
+        raise ValueError(f"{self._xc_func_name} is no hybrid, so it has no exact exchange.")
+
+    def get_cam_coef(self) -> tuple[float, float, float]:
+        """Get the constants of range separation, which only functionals of the real pylibxc have.
+
+        Returns
+        -------
+        tuple of float
+            Nothing for a functional of this package: it raises ValueError, as Libxc's do that lack them.
+        """
+        raise ValueError(f"{self._xc_func_name} is not range-separated.")
+
+    def get_vv10_coef(self) -> tuple[float, float]:
+        """Get the constants of VV10 correlation, which only functionals of the real pylibxc have.
+
+        Returns
+        -------
+        tuple of float
+            Nothing for a functional of this package: it raises ValueError, as Libxc's do that lack them.
+        """
+        raise ValueError(f"{self._xc_func_name} has no VV10 correlation.")
+
+    def aux_funcs(self, return_ids: bool = False) -> None:
+        """Return None, as Libxc does for a functional that is no mixture of others.
+
+        Parameters
+        ----------
+        return_ids : bool, default False
+            Whether the parts of a mixture would be given by their numbers.
+        """
 
     def get_ext_param_names(self) -> list[str]:
         """Get the names of the external parameters.
@@ -211,7 +359,7 @@ class LibXCFunctional:
             A finite value for each parameter, in the order of `get_ext_param_names`.
         """
         defaults, apply = parameters_of(self._entry)
-        values = real_array("ext_params", ext_params).ravel().tolist()
+        values = with_later_defaults(self._entry, real_array("ext_params", ext_params).ravel().tolist())
         if not defaults:
             raise ValueError(f"{self._xc_func_name} takes no parameters; got {values}.")
         if len(values) != len(defaults) or not all(map(math.isfinite, values)):
@@ -220,8 +368,33 @@ class LibXCFunctional:
         given = dict(zip(defaults, values, strict=True))
         if given == defaults:
             self._functional = self._entry.functional
-        else:
+            self._changed_parameters = None
+            return
+        try:
             self._functional = apply(given)
+        except ArithmeticError as error:
+            raise ValueError(f"{self._with_changes(values)} cannot be computed: {error}.") from error
+        self._changed_parameters = values
+
+    def _with_changes(self, values: list[float]) -> str:
+        """The name, and those of these parameters that are not the defaults."""
+        defaults = parameters_of(self._entry).defaults
+        changes = [f"{name} = {x}" for name, x in zip(defaults, values, strict=True) if x != defaults[name]]
+        return f"{self._xc_func_name} with {', '.join(changes)}"
+
+    def set_dens_threshold(self, dens_threshold: float) -> None:
+        """Make all results zero where the total density is below a threshold, for this object alone.
+
+        As in Libxc, a spin density below it is left out of exchange, and otherwise raised to it.
+
+        Parameters
+        ----------
+        dens_threshold : float
+            The threshold in bohr^-3, which must not be negative. Below a density of 1e-15 the results are always zero.
+        """
+        if not 0 <= dens_threshold < math.inf:
+            raise ValueError(f"The density threshold must be finite and not negative; got {dens_threshold!r}.")
+        self._density_threshold = float(dens_threshold)
 
     def compute(
         self,
@@ -254,7 +427,13 @@ class LibXCFunctional:
         -------
         dict of str to ndarray
             Arrays of shape (N, components). "zk" is the energy per electron in hartree. The others are derivatives
-            of the energy per volume, in atomic units.
+            of the energy per volume, in atomic units. A meta-GGA also has Libxc's keys for the Laplacian, such as
+            "vlapl", which are zero.
+
+        Raises
+        ------
+        ValueError
+            If the values given to `set_ext_params` make the energy infinite or NaN where the input is finite.
         """
         if isinstance(inp, np.ndarray):
             inp = {"rho": inp}
@@ -262,47 +441,28 @@ class LibXCFunctional:
             raise KeyError(f"The input must be a dict with 'rho', or the array of rho; got {type(inp).__name__}.")
         family = self._entry.functional.family
         spin = int(self._spin == flags.XC_POLARIZED)
-        arrays = _as_columns(inp, layout.variables(family, spin))
-        points = len(arrays["rho"])
+        arrays = as_columns(inp, layout.variables(family, spin))
+        rho = arrays["rho"]
+        share = None
+        if self._density_threshold:
+            is_exchange = self._kind == flags.XC_EXCHANGE
+            rho, share = with_density_threshold(rho, self._density_threshold, is_exchange)
 
         is_wanted = (do_exc, do_vxc, do_fxc, do_kxc, do_lxc)
         orders = [order for order, wanted in enumerate(is_wanted) if wanted]
-        deriv = max(orders, default=0)
-        found = self._functional.evaluate(arrays["rho"], arrays.get("sigma"), deriv, tau=arrays.get("tau"))
-
-        results = {}
-        order_at = [len(row) for row in layout.rows(family, spin, deriv)]
-        for key, positions in layout.blocks(family, spin, deriv).items():
-            if order_at[positions[0]] in orders:
-                results[key] = np.zeros((points, len(positions)))
-                if key in found:  # constants of zero can take a variable out of the formula
-                    results[key][:] = found[key]
+        found = self._functional.evaluate(rho, arrays.get("sigma"), max(orders, default=0), tau=arrays.get("tau"))
+        self._check_finite(found["zk"], arrays)
+        results = in_libxcs_keys(found, family, spin, orders)
+        if do_exc and share is not None:
+            results["zk"] *= share  # Libxc's energy per electron counts the channel that it has left out
         if output is not None:
             output.update(results)
         return results
 
-
-def _as_columns(inp: Mapping[str, ArrayLike], variables: list[str]) -> dict[str, np.ndarray]:
-    """The arrays that these variables come from, each of shape (N, components)."""
-    arrays = {}
-    for name in dict.fromkeys(variables):
-        if inp.get(name) is None:
-            raise KeyError(f"This functional needs {name!r} in its input, which has {', '.join(map(repr, inp))}.")
-        array = real_array(name, inp[name])
-        components = variables.count(name)
-        if not _spin_runs_fastest(array, components):
-            raise ValueError(
-                f"With spin, {name} must have shape (N, {components}), or be flat with the spin running fastest; "
-                f"got {array.shape}."
-            )
-        arrays[name] = array.reshape(-1, components)
-    return arrays
-
-
-def _spin_runs_fastest(array: np.ndarray, components: int) -> bool:
-    """Whether the shape allows reading the array as (N, components). Libxc would misread (2, N) in silence."""
-    if array.size % components != 0:
-        return False
-    if components == 1 or array.ndim <= 1:
-        return True
-    return array.shape[-1] in (1, components)
+    def _check_finite(self, zk: np.ndarray, arrays: Mapping[str, np.ndarray]) -> None:
+        """Parameters can take a formula out of its domain, as a zero does that it divides by."""
+        if self._changed_parameters is None or np.isfinite(zk).all():
+            return
+        has_finite_input = np.isfinite(np.hstack(list(arrays.values()))).all(axis=1)
+        if not np.isfinite(zk[has_finite_input]).all():
+            raise ValueError(f"{self._with_changes(self._changed_parameters)} has an energy that is not finite.")

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from pyscf_ueg import UEGWarning
 from pyscf_ueg import pylibxc as ours
 
 from ..support import python
@@ -73,7 +74,9 @@ def test_what_we_lack_goes_to_the_real_one(mock, imported_before):
 
 def test_a_broken_real_one_shows_its_error(mock):
     (mock / "util.py").write_text("raise ImportError('no libxc.so')")
-    ours.install()
+    with pytest.warns(UEGWarning, match=r"importing the real pylibxc fails.*no libxc\.so"):
+        ours.install()
+    assert ours.LibXCFunctional(1, 1).get_doi()
     with pytest.raises(ImportError, match=r"no libxc\.so"):
         ours.LibXCFunctional(120, 1)
     assert sys.modules["pylibxc"] is ours
