@@ -5,6 +5,7 @@ from pyscf import dft, gto, lib
 from pyscf.dft import numint
 
 from ..kernel import backend
+from ._internals import has_basis_tables
 from ._layout import HIGHEST_ELL, TILE, Shape
 from ._threads import thread_count
 
@@ -21,7 +22,9 @@ def covers(mol: gto.Mole, grids: dft.Grids) -> bool:
     if backend() != "llvm" or getattr(numint, "MGGA_DENSITY_LAPL", False):
         return False
     is_periodic = hasattr(type(mol), "lattice_vectors")  # asked of the molecule itself, that imports all of PySCF
-    if is_periodic or not mol.nbas or mol._bas[:, gto.ANG_OF].max() > HIGHEST_ELL:
+    if is_periodic or not has_basis_tables(mol):
+        return False
+    if not mol.nbas or mol._bas[:, gto.ANG_OF].max() > HIGHEST_ELL:
         return False
     if not all(getattr(array, "dtype", None) == np.float64 for array in (grids.coords, grids.weights)):
         return False

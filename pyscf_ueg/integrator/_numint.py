@@ -15,6 +15,7 @@ from pyscf.dft import numint
 
 from .._forks import cached_property
 from . import _limits
+from ._internals import OVERRIDDEN, can_subclass
 from ._layout import SHAPES
 from ._threads import without_blas_threads
 
@@ -24,7 +25,6 @@ if TYPE_CHECKING:  # these import llvmlite, which may be missing
 
 _DEFAULT_MEMORY = 2000  # MB, as in PySCF's signatures
 _CUTOFF_OVER_PYSCFS = 100  # ours bounds an integral, and PySCF's a product of values
-_OVERRIDDEN = ("nr_rks", "nr_uks", "nr_rks_fxc", "nr_uks_fxc", "cache_xc_kernel")
 _PLANS_KEPT = 2  # newton can alternate between two grids
 
 
@@ -32,7 +32,7 @@ def with_integrator(original: Any, choice: bool | None) -> Any:
     """A copy of an object's integrator, made ours or PySCF's. Any class but these two is kept."""
     if type(original) not in (numint.NumInt, TiledNumInt):
         return copy.copy(original)
-    is_ours = choice is None or choice
+    is_ours = (choice is None or choice) and can_subclass(TiledNumInt)
     integrator = original.view(TiledNumInt if is_ours else numint.NumInt)
     for name in "_is_forced", "_plans":
         vars(integrator).pop(name, None)
@@ -169,7 +169,7 @@ class TiledNumInt(numint.NumInt):
         """Whether a user has replaced a method, as `define_xc_` does. Our sweeps might pass it by."""
         if type(self) is not TiledNumInt or any(callable(value) for value in vars(self).values()):
             return True
-        return any(getattr(numint.NumInt, name) is not getattr(numint, name) for name in _OVERRIDDEN)
+        return any(getattr(numint.NumInt, name) is not getattr(numint, name) for name in OVERRIDDEN)
 
     def _ground_state(
         self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, matrices: Sequence[Any], max_memory: float

@@ -11,6 +11,7 @@ from pyscf import lib
 from .._blas import one_blas_thread
 from .._forks import is_child
 from ..kernel import Team
+from ._internals import warn_of_missing
 
 T = TypeVar("T")
 
@@ -24,10 +25,11 @@ _NO_FLAGS = 0
 @functools.cache
 def _parallel() -> Team | None:
     """GOMP_parallel, if PySCF was built with an OpenMP library that has it."""
-    library = lib.load_library("libnp_helper")
-    if not hasattr(library, "GOMP_parallel"):
+    try:
+        parallel = _GOMP_PARALLEL(("GOMP_parallel", lib.load_library("libnp_helper")))
+    except (OSError, AttributeError) as error:
+        warn_of_missing([f"GOMP_parallel in libnp_helper ({error})"], "the code of pyscf_ueg runs on one thread")
         return None
-    parallel = _GOMP_PARALLEL(("GOMP_parallel", library))
 
     def run_on_each_thread(function: int, argument: int) -> None:
         parallel(function, argument, _AS_MANY_AS_PYSCF, _NO_FLAGS)

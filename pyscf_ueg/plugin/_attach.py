@@ -17,7 +17,7 @@ from ..gas import canonical
 from ..integrator import with_integrator
 from . import _provider
 from ._libxc import check_no_yukawa_term, is_custom
-from ._seam import dispatcher, register
+from ._seam import check_pyscf, dispatcher, register
 from ._strings import is_ours, parse
 
 KohnSham = TypeVar("KohnSham", bound=rks.KohnShamDFT)
@@ -95,6 +95,8 @@ def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = Non
     >>> print(f"{mf.kernel():.4f}")
     -2.8845
     """
+    if isinstance(mf, rks.KohnShamDFT) and not hasattr(mf, "_numint"):
+        raise RuntimeError(f"attach needs the attribute _numint, which this {type(mf).__name__} lacks. Use register().")
     if not hasattr(mf, "_numint") or not hasattr(mf, "xc"):
         raise TypeError(f"attach needs a Kohn-Sham object such as dft.RKS(mol); got {type(mf).__name__}.")
     if integrator is not None and not isinstance(integrator, bool | np.bool_):
@@ -102,6 +104,7 @@ def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = Non
     replaces_define_xc = xc is not None or is_ours(mf.xc)
     if xc is None:
         xc = mf.xc
+    check_pyscf()
     provider = Provider(set())
     provider.xc_type(xc)  # a bad string fails before anything has changed
     if not is_ours(xc) and not is_custom(xc):

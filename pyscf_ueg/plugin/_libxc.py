@@ -8,11 +8,20 @@ import numpy as np
 from pyscf import lib
 from pyscf.dft import libxc
 
+from .. import pylibxc
 from ..functionals import ExactExchange
+from ..integrator import warn_of_missing
 
-_HAS_ENERGY = 1  # Libxc's flag XC_FLAGS_HAVE_EXC
-_YUKAWA = 1 << 9 | 1 << 12  # Libxc's flags XC_FLAGS_HYB_CAMY and XC_FLAGS_HYB_LCY
-_UNPOLARISED = 1  # Libxc's XC_UNPOLARIZED
+_YUKAWA = pylibxc.flags.XC_FLAGS_HYB_CAMY | pylibxc.flags.XC_FLAGS_HYB_LCY
+_REGISTRIES = ("_CUSTOM_FUNC_R", "_CUSTOM_FUNC_U")
+_C_FUNCTIONS = (
+    "xc_func_alloc",
+    "xc_func_init",
+    "xc_func_get_info",
+    "xc_func_info_get_flags",
+    "xc_func_end",
+    "xc_func_free",
+)
 
 
 @functools.cache
@@ -42,7 +51,10 @@ def exact_exchange_in(xc_code: str, provider: Any = libxc) -> ExactExchange:
 
 def _custom_functionals(name: str) -> list[Any]:
     """What `libxc.register_custom_functional_` keeps under this name, without and with spin. Older PySCF lacks it."""
-    registries = [getattr(libxc, registry, {}) for registry in ("_CUSTOM_FUNC_R", "_CUSTOM_FUNC_U")]
+    missing = [f"libxc.{registry}" for registry in _REGISTRIES if not hasattr(libxc, registry)]
+    if missing and hasattr(libxc, "register_custom_functional_"):
+        warn_of_missing(missing, "pyscf_ueg cannot tell a custom functional from Libxc's, not even in stored results")
+    registries = [getattr(libxc, registry, {}) for registry in _REGISTRIES]
     return [registry[name] for registry in registries if name in registry]
 
 
@@ -59,7 +71,7 @@ def check_libxc_term(number: int) -> None:
     """Libxc ends the process when it is asked for an energy that it does not have."""
     if libxc.needs_laplacian(number):
         raise ValueError("it needs the Laplacian of the density, which is not supported.")
-    if not _libxc_flags(number) & _HAS_ENERGY:
+    if not _libxc_flags(number) & pylibxc.flags.XC_FLAGS_HAVE_EXC:
         raise ValueError("it is a potential without an energy, which is not supported.")
     _check_not_yukawa(number)
 
@@ -80,18 +92,35 @@ def _check_not_yukawa(number: int) -> None:
         )
 
 
+def _c_library() -> ctypes.CDLL | None:
+    """The Libxc that PySCF uses, or None with a warning."""
+    try:
+        library = ctypes.CDLL(lib.load_library("libxc_itrf")._name)  # our own handle, so PySCF's prototypes stay
+    except OSError as error:
+        missing = [f"libxc_itrf ({error})"]
+    else:
+        missing = [f"Libxc's {name}" for name in _C_FUNCTIONS if not hasattr(library, name)]
+    if missing:
+        cost = "pyscf_ueg cannot refuse Libxc's Yukawa functionals, which PySCF gets wrong, or those without an energy"
+        warn_of_missing(missing, cost)
+        return None
+    return library
+
+
 def _libxc_flags(number: int) -> int:
-    """The flags of one of Libxc's functionals, from its C library."""
-    library = ctypes.CDLL(lib.load_library("libxc_itrf")._name)  # our own handle, so PySCF's prototypes stay
+    """The flags of one of Libxc's functionals, from its C library. Without that, those of an ordinary one."""
+    library = _c_library()
+    if library is None:
+        return pylibxc.flags.XC_FLAGS_HAVE_EXC
     library.xc_func_alloc.restype = ctypes.c_void_p
     library.xc_func_get_info.restype = ctypes.c_void_p
     function = ctypes.c_void_p(library.xc_func_alloc())
-    status = library.xc_func_init(function, number, _UNPOLARISED)
+    status = library.xc_func_init(function, number, pylibxc.flags.XC_UNPOLARIZED)
     if status != 0:
         library.xc_func_free(function)
         raise ValueError(f"Libxc has no functional with the number {number}.")
     info = ctypes.c_void_p(library.xc_func_get_info(function))
-    flags = library.xc_func_info_get_flags(info)
+    bits = library.xc_func_info_get_flags(info)
     library.xc_func_end(function)
     library.xc_func_free(function)
-    return flags
+    return bits

@@ -65,7 +65,7 @@ def register() -> None:
         forget_warnings()
         if _patches:
             return
-        _check_pyscf()
+        check_pyscf()
         for name in _provider.FUNCTIONS:
             original = getattr(libxc, name)
             replacement = dispatcher(name, original)
@@ -84,9 +84,9 @@ def unregister() -> None:
             _swap(patch.name, old=patch.replacement, new=patch.original)
 
 
-def _check_pyscf() -> None:
-    """Refuse a PySCF that lacks a function that we wrap."""
-    missing = [name for name in _provider.FUNCTIONS if not callable(getattr(libxc, name, None))]
+def check_pyscf() -> None:
+    """Refuse a PySCF that lacks a function that we wrap, or what we read Libxc's terms with."""
+    missing = [name for name in (*_provider.FUNCTIONS, "parse_xc", "XC_CODES") if getattr(libxc, name, None) is None]
     if missing:
         raise RuntimeError(
             f"pyscf_ueg cannot work with PySCF {pyscf.__version__}: pyscf.dft.libxc lacks "

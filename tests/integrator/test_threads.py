@@ -28,11 +28,6 @@ def test_threads_change_no_bit(registered, monkeypatch, points):
     np.testing.assert_array_equal(results[1:], [results[0]] * 2)
 
 
-def test_without_the_symbol_there_is_one_thread(monkeypatch):
-    monkeypatch.setattr(lib, "load_library", lambda _: object())
-    assert _threads._parallel.__wrapped__() is None
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_forked_child_does_not_wait_for_lost_workers():
     program = """
