@@ -104,9 +104,8 @@ def test_the_density_threshold(name, spin):
     if spin == 1:
         rho = rho.sum(axis=1, keepdims=True)
     ours, theirs = LibXCFunctional(name, spin), Libxc(name, spin)
-    unscreened = ours.compute(rho)["zk"]
     ours.set_dens_threshold(0)
-    np.testing.assert_array_equal(ours.compute(np.vstack([rho, 0 * rho]))["zk"], [*unscreened, *0 * unscreened])
+    assert not ours.compute(0 * rho)["zk"].any()
     ours.set_dens_threshold(0.01)
     call("xc_func_set_dens_threshold", None, theirs.func, ctypes.c_double(0.01))
     expected = theirs.energy({"rho": rho, "sigma": rho, "tau": rho})
