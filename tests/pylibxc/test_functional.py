@@ -13,7 +13,7 @@ from pyscf_ueg.pylibxc import LibXCFunctional, flags, util
 
 from ..support import assert_rows_close, libxc_arguments, ordinary_density, python, tau_of
 
-SHARED = [name for name in util.xc_available_functional_names() if "ueg_" not in name]
+SHARED = [item.libxc.lower() for item in map(pyscf_ueg.functional, pyscf_ueg.names()) if item.libxc]
 RTOL = 1e-10  # the package's stated agreement with Libxc
 
 
