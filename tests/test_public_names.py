@@ -30,10 +30,12 @@ PUBLIC = {
         solve_atom
     """,
     "pyscf_ueg.pylibxc": """
-        LibXCFunctional flags functional install uninstall util
+        LibXCFunctional flags functional install uninstall util version
     """,
     "pyscf_ueg.pylibxc.util": """
-        xc_available_functional_names xc_available_functional_numbers xc_functional_get_name xc_functional_get_number
+        xc_available_functional_names xc_available_functional_numbers xc_family_from_id xc_functional_get_name
+        xc_functional_get_number xc_number_of_functionals xc_reference xc_reference_doi xc_reference_key xc_version
+        xc_version_string
     """,
 }
 
