@@ -1,4 +1,4 @@
-"""Where our integrator can work, and where it is faster than PySCF's. docs/speed.md has the measurements."""
+"""Where our integrator can work, and where it is faster than PySCF's. docs/reference/speed.md has the times."""
 
 import numpy as np
 from pyscf import dft, gto, lib
