@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Callable
 from typing import cast
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Real, checked, flag, result
-from .._errors import FormulaError, unknown_name
+from .._errors import FormulaError, UEGWarning, unknown_name
 from ..formula import Formula, Point
 from ..kernel import Orders, guarded, is_traced, partial, trace
 from . import _dpi, _pade, _rpa
@@ -96,8 +97,15 @@ def _checked_name(model: str) -> str:
     raise unknown_name("model", model, models(), advice)
 
 
+def _warn_if_exchange(model: Formula) -> None:
+    if getattr(model, "kind", None) == "exchange":  # only a Functional has a kind
+        message = f"The model {model} is exchange, but is taken as a correlation energy. For exchange, see gas.eps_x."
+        warnings.warn(message, UEGWarning, stacklevel=4)
+
+
 def _energy(model: Model) -> Energy:
     if callable(model):
+        _warn_if_exchange(model)
         return _of_formula(model, guard=True)
     name = _checked_name(model)
     if name in _INTEGRALS:
@@ -110,6 +118,7 @@ def _energy(model: Model) -> Energy:
 def _formula_of(model: Model) -> Formula:
     """The model in a form that a user's formula can call."""
     if callable(model):
+        _warn_if_exchange(model)
         return model
     name = _checked_name(model)
     if name not in FITS:
@@ -181,6 +190,11 @@ def eps_c(rs: ArrayLike, zeta: ArrayLike = 0.0, model: Model = "pw") -> Real:
     -------
     float or ndarray
         The energy in hartree per electron, with the broadcast shape of `rs` and `zeta`.
+
+    Warns
+    -----
+    UEGWarning
+        If the model is an exchange functional.
 
     Examples
     --------

@@ -54,6 +54,11 @@ class VWNCurve:
         float or ndarray
             The correlation energy or the spin stiffness, in hartree per electron, with the shape of `rs`.
         """
+        if isinstance(rs, Point):
+            raise TypeError(
+                "A VWNCurve is a function of rs alone, and not of a gas.Point. "
+                "For a model or a formula, join curves as in gas.VWNModel(para=curve)."
+            )
         rs = radius(rs)
         x, x0, b, c = np.sqrt(rs), self.x0, self.b, self.c
         Q, X0 = math.sqrt(4 * c - b**2), x0**2 + b * x0 + c

@@ -140,7 +140,26 @@ def test_the_advice_for_an_unknown_model_can_be_followed():
         with pytest.raises(pyscf_ueg.UnknownNameError) as error:
             gas.eps_c(2, 0.3, name)
         assert str(error.value).endswith(advice)
-        assert gas.eps_c(2, 0.3, pyscf_ueg.functional(name)) < 0
+        if pyscf_ueg.functional(name).kind != "exchange":
+            assert gas.eps_c(2, 0.3, pyscf_ueg.functional(name)) < 0
+
+
+def test_exchange_as_a_model_of_correlation_gives_a_warning():
+    b88 = pyscf_ueg.functional("b88")
+    with pytest.warns(pyscf_ueg.UEGWarning, match="b88 is exchange") as caught:
+        energy = gas.eps_c(2, 0.3, b88)
+    assert caught[0].filename == __file__
+    assert energy == pytest.approx(gas.eps_x(2, 0.3), rel=1e-14)  # without a gradient they differ by rounding
+    with pytest.warns(pyscf_ueg.UEGWarning, match="b88 is exchange"):
+        pyscf_ueg.define("mistaken", lambda p: gas.eps_c(p.rs, p.zeta, b88))
+
+
+def test_a_curve_in_place_of_a_model_says_how_to_make_one():
+    curve = gas.VWNModel().para
+    with pytest.raises(TypeError, match=r"gas\.VWNModel\(para=curve\)"):
+        gas.eps_c(2, model=curve)
+    with pytest.raises(TypeError, match=r"gas\.VWNModel\(para=curve\)"):
+        pyscf_ueg.define("mistaken", curve)
 
 
 @pytest.mark.parametrize("model", gas.models())
