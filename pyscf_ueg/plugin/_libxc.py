@@ -1,7 +1,9 @@
 """What the Libxc inside PySCF says about its own functionals."""
 
+import contextlib
 import ctypes
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -107,20 +109,43 @@ def _c_library() -> ctypes.CDLL | None:
     return library
 
 
-def _libxc_flags(number: int) -> int:
-    """The flags of one of Libxc's functionals, from its C library. Without that, those of an ordinary one."""
-    library = _c_library()
-    if library is None:
-        return pylibxc.flags.XC_FLAGS_HAVE_EXC
+@contextlib.contextmanager
+def _c_functional(library: ctypes.CDLL, number: int) -> Iterator[ctypes.c_void_p]:
+    """Libxc's record of one of its functionals, which is freed afterwards."""
     library.xc_func_alloc.restype = ctypes.c_void_p
-    library.xc_func_get_info.restype = ctypes.c_void_p
     function = ctypes.c_void_p(library.xc_func_alloc())
     status = library.xc_func_init(function, number, pylibxc.flags.XC_UNPOLARIZED)
     if status != 0:
         library.xc_func_free(function)
         raise ValueError(f"Libxc has no functional with the number {number}.")
-    info = ctypes.c_void_p(library.xc_func_get_info(function))
-    bits = library.xc_func_info_get_flags(info)
-    library.xc_func_end(function)
-    library.xc_func_free(function)
-    return bits
+    try:
+        yield function
+    finally:
+        library.xc_func_end(function)
+        library.xc_func_free(function)
+
+
+def _libxc_flags(number: int) -> int:
+    """The flags of one of Libxc's functionals, from its C library. Without that, those of an ordinary one."""
+    library = _c_library()
+    if library is None:
+        return pylibxc.flags.XC_FLAGS_HAVE_EXC
+    library.xc_func_get_info.restype = ctypes.c_void_p
+    with _c_functional(library, number) as function:
+        info = ctypes.c_void_p(library.xc_func_get_info(function))
+        return library.xc_func_info_get_flags(info)
+
+
+def ingredients_of(number: int) -> list[tuple[int, float]]:
+    """The numbers and weights of the functionals that this one mixes. An old Libxc does not tell them."""
+    library = _c_library()
+    if library is None or not hasattr(library, "xc_aux_func_weights"):
+        return []
+    with _c_functional(library, number) as function:
+        count = library.xc_num_aux_funcs(function)
+        numbers = (ctypes.c_int * count)()
+        weights = (ctypes.c_double * count)()
+        if count:
+            library.xc_aux_func_ids(function, numbers)
+            library.xc_aux_func_weights(function, weights)
+    return list(zip(numbers, weights, strict=True))

@@ -12,6 +12,7 @@ import pyscf_ueg
 from pyscf_ueg import UEGWarning
 from pyscf_ueg.integrator import _limits, _threads
 from pyscf_ueg.kernel import _backend
+from pyscf_ueg.plugin import opened, terms_of
 
 pytestmark = pytest.mark.usefixtures("registered")
 
@@ -91,10 +92,7 @@ def test_without_openmps_entry_our_code_runs_on_one_thread(missing, monkeypatch)
         assert _threads.share_out(list, 3) == [[0, 1, 2]]
 
 
-@pytest.mark.parametrize("missing", ["libxc_itrf", "xc_func_info_get_flags"])
-def test_without_libxcs_flags_a_run_goes_on_with_a_warning(missing, monkeypatch):
-    expected = helium().kernel()
-
+def without_part_of_libxc(monkeypatch, missing):
     class Library(ctypes.CDLL):
         def __getitem__(self, name):
             if name == missing:
@@ -103,6 +101,20 @@ def test_without_libxcs_flags_a_run_goes_on_with_a_warning(missing, monkeypatch)
 
     monkeypatch.setattr(ctypes, "CDLL", Library)
     without_library(monkeypatch, missing)
+
+
+@pytest.mark.parametrize("missing", ["libxc_itrf", "xc_func_alloc"])
+def test_without_libxcs_library_a_mixture_stays_whole(missing, monkeypatch):
+    (pbe0,) = terms_of("pbe0")
+    without_part_of_libxc(monkeypatch, missing)
+    with pytest.warns(UEGWarning, match=missing):
+        assert opened(pbe0) == [pbe0]
+
+
+@pytest.mark.parametrize("missing", ["libxc_itrf", "xc_func_info_get_flags"])
+def test_without_libxcs_flags_a_run_goes_on_with_a_warning(missing, monkeypatch):
+    expected = helium().kernel()
+    without_part_of_libxc(monkeypatch, missing)
     with pytest.warns(UEGWarning, match=f"{missing}.* cannot refuse Libxc's Yukawa"):
         mf = pyscf_ueg.attach(helium())
     assert mf.kernel() == pytest.approx(expected, abs=ROUNDING)
