@@ -11,6 +11,7 @@ from ..kernel import Orders, Value, partial, trace
 
 Rule = tuple[np.ndarray, np.ndarray]  # nodes and weights
 
+_BLOCK = 64  # points that `in_blocks` integrates at a time
 _traced = functools.lru_cache(maxsize=64)(trace)
 
 
@@ -21,12 +22,12 @@ def derivative(formula: Callable[..., Value], orders: Orders, **values: Value) -
     return partial(_traced(formula, tuple(values)), orders, **values)
 
 
-def in_blocks(function: Callable[..., np.ndarray], *arrays: np.ndarray, size: int = 64) -> np.ndarray:
+def in_blocks(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
     """Apply a function that integrates along a second axis to columns of a few points, to bound memory."""
     columns = [array.reshape(-1, 1) for array in arrays]
     integrals = np.empty(arrays[0].size)
-    for start in range(0, len(integrals), size):
-        block = slice(start, start + size)
+    for start in range(0, len(integrals), _BLOCK):
+        block = slice(start, start + _BLOCK)
         pieces = [column[block] for column in columns]
         integrals[block] = function(*pieces)
     return integrals.reshape(arrays[0].shape)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pyscf.dft import libxc
 
-from ..functionals import HEIGHTS, ExactExchange, is_known
+from ..functionals import ExactExchange, is_known
+from ._arrays import as_eval_xc_input
 from ._attach import Provider
 from ._libxc import check_libxc_term, custom_terms, exact_exchange_in, is_custom
 from ._resolved import resolve
@@ -91,9 +92,7 @@ class CheckedXC:
     def evaluate(self, rho: np.ndarray) -> np.ndarray:
         """The rows of `eval_xc1` through order 1, from (spins, 5, points)."""
         spin = len(rho) - 1
-        needed = np.ascontiguousarray(rho[:, : HEIGHTS[self.rung]])
-        if spin == 0:
-            needed = needed[0]
+        needed = as_eval_xc_input(rho, self.rung)
         return self._provider.eval_xc1(self.string, needed, spin, deriv=1)
 
 

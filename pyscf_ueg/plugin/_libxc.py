@@ -37,11 +37,6 @@ def libxc_numbers(kind: str) -> dict[str, int]:
     }
 
 
-def libxc_correlation() -> dict[str, int]:
-    """The numbers of Libxc's pure correlation functionals, by their full names."""
-    return libxc_numbers("C")
-
-
 def exact_exchange_in(xc_code: str, provider: Any = libxc) -> ExactExchange:
     """What PySCF will compute for this string. `provider` stands in for its module libxc."""
     omega, long, short_minus_long = provider.rsh_coeff(xc_code)

@@ -8,7 +8,7 @@ from pyscf.dft import libxc
 from .._errors import unknown_name
 from ..functionals import Functional, functional, is_known
 from ..functionals import names as our_names
-from ._libxc import libxc_correlation
+from ._libxc import libxc_numbers
 
 
 def named_functional(name: str | Functional) -> Functional | int:
@@ -22,9 +22,9 @@ def named_functional(name: str | Functional) -> Functional | int:
 
 
 @functools.cache
-def _libxc_names() -> dict[str, int]:
+def _correlation_numbers() -> dict[str, int]:
     """Libxc's correlation functionals by their full names, and by what follows the family if that is unique."""
-    by_full_name = libxc_correlation()
+    by_full_name = libxc_numbers("C")
     short_names = {name: name.partition("_c_")[2] for name in by_full_name}
     uses = Counter(short_names.values())
     by_short_name = {short: by_full_name[name] for name, short in short_names.items() if uses[short] == 1}
@@ -32,7 +32,7 @@ def _libxc_names() -> dict[str, int]:
 
 
 def _libxc_number(name: str) -> int:
-    known = _libxc_names()
+    known = _correlation_numbers()
     key = name.replace("-", "_")
     number = known.get(key)
     if number is None:

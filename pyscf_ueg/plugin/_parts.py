@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from pyscf.dft import libxc
 
-from ..functionals import HEIGHTS, Functional, functional
+from ..functionals import Functional, functional
+from ._arrays import as_eval_xc_input
 from ._attach import Provider
 from ._libxc import custom_terms, is_custom
 from ._resolved import resolve
@@ -87,9 +88,7 @@ def correlation_per_electron(string: str, rho: np.ndarray) -> np.ndarray | None:
     part = "," + "+".join(correlation)
     provider = Provider(set())
     spin = len(rho) - 1
-    needed = np.ascontiguousarray(rho[:, : HEIGHTS[provider.xc_type(part)]])
-    if spin == 0:
-        needed = needed[0]
+    needed = as_eval_xc_input(rho, provider.xc_type(part))
     omega = provider.rsh_coeff(string)[0]
     return provider.eval_xc1(part, needed, spin, deriv=0, omega=omega or None)[0]
 

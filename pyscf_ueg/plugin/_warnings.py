@@ -5,7 +5,7 @@ import warnings
 from pyscf.dft import libxc
 
 from .._errors import UEGWarning
-from ._libxc import libxc_correlation
+from ._libxc import libxc_numbers
 from ._resolved import WITH_EXCHANGE_IN_PYSCF, ResolvedXC, resolve
 
 _warned: set[str] = set()
@@ -52,4 +52,5 @@ def _may_hold_exchange(xc: ResolvedXC) -> bool:
         return True
     if any(term.kind != "correlation" for term in xc.ours.functionals):
         return True
-    return any(factor != 0 and number not in libxc_correlation().values() for number, factor in libxc_terms)
+    correlation = libxc_numbers("C").values()
+    return any(factor != 0 and number not in correlation for number, factor in libxc_terms)
