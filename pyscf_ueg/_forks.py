@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
-LOCK = threading.RLock()  # the package's only lock, so there is no order of locks to get wrong
+LOCK = threading.RLock()  # the only lock that the package waits for, so there is no order of locks to get wrong
 _held: list[AbstractContextManager] = []  # llvmlite's lock, while a fork holds it
 _FIRST_PROCESS = os.getpid()
 

@@ -77,6 +77,7 @@ def plus_logarithm(eps: Value, scale: Value, w: Value, argument: Value, g: Value
     """eps + scale ln(1 + argument), where argument = w (1 - g) and w = exp(-eps / scale) - 1.
 
     At large gradients g falls and the two terms cancel, so there eps goes inside the logarithm.
+    `gentle` is the condition that the gradient is small enough for the plain form.
     """
     return np.where(gentle, eps, 0.0) + scale * np.log1p(np.where(gentle, argument, -w / (1 + w) * g))
 

@@ -31,6 +31,7 @@ class WeightedSum:
         self.family = family_of(self._tapes)
         self.exact_exchange = total_exact_exchange((factor, term._exact_exchange) for factor, term in terms)
         self.needs_omega = any(term._needs_omega for term in self.functionals)
+        # Whether a term has a parameter called omega, which may disagree with the omega of the run.
         self.names_omega = any("omega" in term.parameters for term in self.functionals)
         self._terms = terms
         # The tests show that the built-ins, as they come, are finite at every valid point.

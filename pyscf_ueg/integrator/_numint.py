@@ -98,8 +98,12 @@ class TiledNumInt(numint.NumInt):
         self, mol: gto.Mole, grids: dft.Grids, xc_code: Any, dms: Any, relativity: int = 0, hermi: int = 1,
         max_memory: float = _DEFAULT_MEMORY, verbose: Any = None,
     ) -> tuple[Any, ...]:  # fmt: skip
-        spin_matrices = [dms / 2] * 2 if getattr(dms, "ndim", None) == 2 else dms
-        found = self._ground_state(mol, grids, xc_code, spin_matrices, max_memory) if len(spin_matrices) == 2 else None
+        spin_matrices = dms
+        if getattr(dms, "ndim", None) == 2:  # a restricted matrix, which the two spins share
+            spin_matrices = [dms / 2, dms / 2]
+        found = None
+        if len(spin_matrices) == 2:
+            found = self._ground_state(mol, grids, xc_code, spin_matrices, max_memory)
         if found is None:
             return super().nr_uks(mol, grids, xc_code, dms, relativity, hermi, max_memory, verbose)
         return tuple(found)

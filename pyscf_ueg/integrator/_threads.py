@@ -85,7 +85,8 @@ def share_out(work: Callable[[Iterator[int]], T], count: int) -> list[T]:
     tasks = [task() for _ in range(lib.num_threads())]
     for waiting in tasks:
         next(waiting)
-    resume_one = functools.partial(next, map(next, tasks))  # no Python function, which would have a first line
+    # Each thread resumes one task. A Python function would not do: Ctrl-C could strike before its try, and be lost.
+    resume_one = functools.partial(next, map(next, tasks))
     native_task = _TASK(resume_one)
     run_on_each_thread(ctypes.cast(native_task, ctypes.c_void_p).value or 0, 0)
     if errors:

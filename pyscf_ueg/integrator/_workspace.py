@@ -79,9 +79,8 @@ class Workspace:
         else:
             coefficients = of.orbitals.take(self._functions, axis=0)
             orbitals = np.matmul(coefficients.T, self._values_in_products)
-            if (
-                self._shape.product_components == self._shape.components
-            ):  # the orbitals are a basis in which the matrix is 1
+            if self._shape.product_components == self._shape.components:
+                # The orbitals have every component, and are a basis in which the matrix is 1.
                 self._fill_density(pointer(orbitals), pointer(orbitals), pointer(out), len(orbitals))
                 return
             np.matmul(coefficients, orbitals, out=self._partners)

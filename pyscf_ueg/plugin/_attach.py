@@ -74,7 +74,7 @@ def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = Non
     mf : pyscf.dft.rks.KohnShamDFT
         A Kohn-Sham object, such as ``dft.RKS(mol)``. It is changed in place.
     xc : str, optional
-        The xc string, such as "b88,ueg_mb". It replaces a functional that ``define_xc_`` has set.
+        The xc string, such as "ueg_r2scan_x,ueg_mb_fit". It replaces a functional that ``define_xc_`` has set.
         By default the object keeps its own string. It may consist of Libxc's functionals alone.
     integrator : bool, optional
         By default our integrator does the grid integrals where it is faster: from a certain size on, and on up to

@@ -47,7 +47,9 @@ class CheckedXC:
 
     def __init__(self, string: str, flag: str = "", *, needs_exchange: bool = True) -> None:
         if not isinstance(string, str) or not re.search("[a-z0-9]", string, re.IGNORECASE):
-            raise ValueError(f"An xc string names exchange and correlation, as in b88,ueg_mb; got {string!r}.")
+            raise ValueError(
+                f"An xc string names exchange and correlation, as in ueg_r2scan_x,ueg_mb_fit; got {string!r}."
+            )
         self.string = string
         self._provider = Provider(set())
         refusal = f"Cannot use {flag} {string!r}:" if flag else f"Cannot use {string!r}:"

@@ -10,7 +10,8 @@ from ..functionals import ExactExchange, WeightedSum, definitions, functional, l
 from ._libxc import check_no_yukawa_term, exact_exchange_in
 from ._strings import parse
 
-WITH_EXCHANGE_IN_PYSCF = ("pbe", "pw91", "r2scan")  # unless they stand right of a comma
+# Ours of these names are correlation alone. PySCF's include exchange, unless they stand right of a comma.
+WITH_EXCHANGE_IN_PYSCF = ("pbe", "pw91", "r2scan")
 
 
 class ResolvedXC(NamedTuple):
@@ -23,7 +24,7 @@ class ResolvedXC(NamedTuple):
 
 
 def resolve(xc_code: str) -> ResolvedXC:
-    """What the string stands for with today's definitions."""
+    """What the string stands for with the current definitions."""
     return _resolve(xc_code, revision())
 
 

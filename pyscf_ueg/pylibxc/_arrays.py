@@ -45,7 +45,7 @@ def with_density_threshold(rho: np.ndarray, threshold: float, is_exchange: bool)
     is_left_out = is_empty
     if is_exchange:
         spins = rho.shape[1]
-        one_channel = raised * spins / 2
+        one_channel = raised * spins / 2  # without spin, a channel is half of the one column
         is_left_out = is_empty | (one_channel <= threshold)
     kept = np.where(is_left_out, 0.0, raised)
     return kept, kept.sum(axis=1, keepdims=True) / raised.sum(axis=1, keepdims=True)
