@@ -1,5 +1,6 @@
 """--define FILE runs a user's own Python file, so that the names which it defines work in the command."""
 
+import codecs
 import contextlib
 import runpy
 import sys
@@ -14,6 +15,8 @@ def run_definitions(path: Path) -> None:
     """Run the file in this process alone. Workers get the functionals with their jobs."""
     if not path.is_file():
         raise ValueError(f"--define {path}: there is no such file.")
+    if path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise ValueError(f"--define {path}: Python cannot run a file in UTF-16. Save it as UTF-8.")
     sys.path.insert(0, str(path.resolve().parent))  # as Python does, so that it can import the files beside it
     revision_before = revision()
     try:

@@ -76,6 +76,14 @@ def test_a_file_that_fails(command, text, message):
     assert message in messages
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-8"])
+def test_a_file_with_a_byte_order_mark_runs_only_in_utf_8(command, encoding):
+    Path("own/marked.py").write_text("\N{BYTE ORDER MARK}" + DEFINITIONS, encoding=encoding)
+    status, _, messages = command("gas --define own/marked.py --models mine")
+    expected = (0, False) if encoding == "utf-8" else (2, True)
+    assert (status, "Save it as UTF-8" in messages) == expected
+
+
 def test_a_file_that_defines_nothing_and_the_help(command):
     assert "has defined no functional" in command("list --define own/beside_it.py")[2]
     assert "run this Python file" in " ".join(command("gas --help")[1].split())
