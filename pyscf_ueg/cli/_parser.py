@@ -34,10 +34,10 @@ _EXAMPLES = {
   pyscf-ueg atoms He --potential --functionals pw,mb,pbe,lyp""",
     "molecule": """
   pyscf-ueg molecule water.xyz --basis cc-pvtz
-  pyscf-ueg molecule oxygen.xyz --spin 2 --xc b88,ueg_mb
+  pyscf-ueg molecule oxygen.xyz --spin 2 --xc ueg_r2scan_x,ueg_mb_fit
   pyscf-ueg molecule job.fchk --density scf""",
     "assess": """
-  pyscf-ueg assess ae6 bh6 --xc b88,ueg_mb --xc blyp --plot errors.png
+  pyscf-ueg assess ae6 bh6 --xc ueg_r2scan_x,ueg_mb_fit --xc blyp --plot errors.png
   pyscf-ueg assess mine.csv --geometries xyz --density pbe --xc pbe0 --jobs 2 --store run.jsonl
   pyscf-ueg assess DatasetEval_kcal.csv --geometries Geometries --only S22,BH76 --dispersion d3bj:blyp""",
     "check": """

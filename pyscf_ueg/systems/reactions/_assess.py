@@ -79,10 +79,10 @@ def assess(
     Examples
     --------
     >>> from pyscf_ueg import systems
-    >>> result = systems.assess("ip", "b88,ueg_mb", basis="3-21g", only="Li", unit="eV")
+    >>> result = systems.assess("ip", "ueg_r2scan_x,ueg_mb_fit", basis="3-21g", only="Li", unit="eV")
     >>> (lithium,) = result.reactions
-    >>> round(lithium.reference, 2), round(lithium.energies["b88,ueg_mb"], 1)
-    (5.39, 5.6)
+    >>> round(lithium.reference, 2), round(lithium.energies["ueg_r2scan_x,ueg_mb_fit"], 1)
+    (5.39, 5.4)
     """
     plan = Plan(
         sets,
