@@ -9,8 +9,7 @@ from .._tables import write_tables
 from ..systems.reactions import Assessment, BadRowsError, Plan, set_names, subset_names, tables_of
 from . import _plots, _workers
 from ._output import csv_text, report, write_csv, write_json
-
-_DEFAULT_XC = "b88,ueg_mb"
+from ._parser import DEFAULT_XC
 
 
 def prepare(options: Namespace) -> Callable[[], int]:
@@ -43,7 +42,7 @@ def _plan(options: Namespace) -> Plan:
     try:
         return Plan(
             options.sets,
-            options.xc or _DEFAULT_XC,
+            options.xc or DEFAULT_XC,
             basis=options.basis,
             density=options.density,
             geometries=options.geometries,

@@ -87,7 +87,7 @@ def _write_data(options: Namespace, source: _Source, energies: _Energies) -> Non
     species = _species(options.file)
     unit = energy_units()[options.unit]
     values = {name: unit.convert(energy) for name, energy in energies.functionals.items()}
-    total = None if energies.total is None else unit.convert(energies.total)
+    total = unit.convert(energies.total)
     if options.format == "csv":
         write_csv(["species", "total", *values], [[csv_text(species), total, *values.values()]])
     else:

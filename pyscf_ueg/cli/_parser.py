@@ -14,6 +14,7 @@ from ._gas import QUANTITIES
 from ._output import report
 
 _BAD_INPUT = 2  # the exit status
+DEFAULT_XC = "b88,ueg_mb"  # of assess
 _FUNCTIONALS = "pw,gea,mb68,mb,mb_fit,pbe"
 _STYLE: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
 _SUMMARIES = {
@@ -177,7 +178,7 @@ def _add_assess(command: argparse.ArgumentParser) -> None:
     _add_unit(command, default="kcal/mol")
     add = command.add_argument
     add("sets", nargs="+", metavar="SET", help=f"{', '.join(SETS)}, or a CSV file in the layout of ACCDB or GSCDB")
-    add("--xc", action="append", help="an xc string; repeat it for more (default: b88,ueg_mb)")
+    add("--xc", action="append", help=f"an xc string; repeat it for more (default: {DEFAULT_XC})")
     add("--basis", default=BASIS, help="the name of a basis set (default: %(default)s)")
     add("--density", metavar="XC", help="converge only this string, and evaluate the others on its density")
     add("--geometries", metavar="DIR", help="the folder of species.xyz files (default: that of the CSV file)")

@@ -1,6 +1,5 @@
 """Hartree-Fock and Kohn-Sham atoms on a radial grid. `pyscf_ueg.systems` exports the public part."""
 
-from .._blas import one_blas_thread
 from ._angular import directions, harmonics, pyscf_order
 from ._atom import AtomDensity, Level, RadialAtom
 from ._configuration import LETTERS, Configuration, capacity
@@ -36,7 +35,6 @@ __all__ = [
     "directions",
     "expand",
     "harmonics",
-    "one_blas_thread",
     "posed",
     "pyscf_order",
     "solve",

@@ -84,9 +84,9 @@ class KohnSham:
 
     def _exchange_kernels(self) -> dict[tuple[int, int], np.ndarray]:
         """For each pair of l, the sum over k of (l k l'; 0 0 0)^2 times the interaction of exact exchange."""
-        omega, short_range_share, long_range_share = self._xc.exact_exchange
-        if not short_range_share and not long_range_share:
+        if not self._xc.exact_exchange.has_share:
             return {}
+        omega, short_range_share, long_range_share = self._xc.exact_exchange
         momenta = {channel.ell for channel in self.channels}
         highest = 2 * max(momenta)
         multipoles = range(highest + 1)

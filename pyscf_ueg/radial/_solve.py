@@ -173,9 +173,7 @@ def warn_about(problems: Sequence[Problem], nodes: int | None) -> None:
 
 def _has_spread_exact_exchange(problem: Problem) -> bool:
     """Whether exact exchange acts on electrons that are shared between values of m, or between the spins."""
-    if problem.xc is None:
-        return False
-    if not problem.xc.exact_exchange.short and not problem.xc.exact_exchange.long:
+    if problem.xc is None or not problem.xc.exact_exchange.has_share:
         return False
     if not problem.polarised:
         return problem.configuration.is_polarised

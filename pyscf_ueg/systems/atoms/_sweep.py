@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+from ..._blas import one_blas_thread
 from ..._errors import UEGWarning
-from ...radial import Problem, checked_for_atoms, checked_nodes, expand, one_blas_thread, posed, solve, warn_about
+from ...radial import Problem, checked_for_atoms, checked_nodes, expand, posed, solve, warn_about
 from .._jobs import outcomes
 from ..densities import Integrand, Names, density_of, integrate, resolve
 from ._comparison import Comparison
