@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _GZIP_MARK = b"\x1f\x8b"
+_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(([ed]|\*\^)[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
@@ -38,6 +39,16 @@ def read_unpacked(path: str | os.PathLike[str], size: int) -> bytes:
 def as_text(data: bytes) -> str:
     """Decoded, with a plain newline at the end of every line."""
     return re.sub(r"\r{1,2}\n|\r", "\n", _decode(data)).replace("\N{NO-BREAK SPACE}", " ") + "\n"
+
+
+def without_comments(text: str) -> str:
+    """The lines that start with # are left empty."""
+    return _COMMENT.sub("", text)
+
+
+def words_by_line(text: str) -> list[list[str]]:
+    """The words of each line that has some."""
+    return [line.split() for line in text.splitlines() if line.strip()]
 
 
 def _decode(data: bytes) -> str:

@@ -5,19 +5,19 @@ import re
 import numpy as np
 from pyscf.data.nist import BOHR
 
+from .._text import without_comments, words_by_line
 from ._contents import Contents, Orbitals
 from ._conventions import MOLDEN_CONVENTIONS
 from ._file_basis import Nuclei, Shell, contracted_shells, function_count, molden_functions
 from ._numbers import integer, integers, last_digit, real, reals, whole_numbers
 
 _HEADING = re.compile(r"^[ \t]*\$(\w+).*$", re.MULTILINE)
-_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _SHELL_HEAD = re.compile(r"^[ \t]*(\d+)[ \t]+([A-Za-z]+)[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 _HEAD_LINES = 2  # the symmetries and the energies stand above each group of orbitals
 
 
 def read_mkl(text: str) -> Contents:
-    _, *parts = _HEADING.split(_COMMENT.sub("", text))
+    _, *parts = _HEADING.split(without_comments(text))
     names = [name.upper() for name in parts[::2]]
     sections = dict(zip(names, parts[1::2], strict=True))
     if names[-1:] != ["END"]:
@@ -54,7 +54,7 @@ def _shells(body: str) -> list[Shell]:
     for centre, of_atom in enumerate(body.split("$$")):
         _, *parts = _SHELL_HEAD.split(of_atom)
         for size, letters, scale, table in zip(parts[::4], parts[1::4], parts[2::4], parts[3::4], strict=True):
-            rows = [line.split() for line in _lines(table)]
+            rows = words_by_line(table)
             for shell in contracted_shells(centre, letters, real(scale, "the head of a shell"), rows):
                 pure = integer(size, "the head of a shell") == 2 * shell.ell + 1
                 shells.append(shell._replace(functions=molden_functions(shell.ell, pure)))

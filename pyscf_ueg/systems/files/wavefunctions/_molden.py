@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pyscf.data.nist import BOHR
 
+from .._text import without_comments, words_by_line
 from ._contents import PERIODIC, Contents, Orbitals, atomic_number
 from ._conventions import MOLDEN_CONVENTIONS
 from ._file_basis import LETTERS, Nuclei, Shell, contracted_shells, function_count, molden_functions
@@ -13,7 +14,6 @@ from ._numbers import SAMPLE, integer, last_digit, real, reals, whole_numbers
 
 _HEADING = re.compile(r"^[ \t]*\[([^\]\n]*)\](.*)$", re.MULTILINE)
 _END_IN_OUTPUT = re.compile(r"^[ \t]*=+ END OF MOLDEN.*$", re.MULTILINE)  # Q-Chem's
-_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _ORBITAL_HEAD = re.compile(r"((?:^[ \t]*[A-Za-z]+[ \t]*=.*\n(?:[ \t]*\n)*)+)", re.MULTILINE)
 _OCCUPATION = re.compile(r"occup\w*\s*=(.*)", re.IGNORECASE)
 _BETA = re.compile(r"spin\s*=\s*beta", re.IGNORECASE)
@@ -60,7 +60,7 @@ def read_molden(text: str) -> Contents:
 
 
 def _sections(text: str) -> list[_Section]:
-    text = _END_IN_OUTPUT.sub("[end]", _COMMENT.sub("", text))
+    text = _END_IN_OUTPUT.sub("[end]", without_comments(text))
     _, *parts = _HEADING.split(text)
     sections = []
     for name, remark, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
@@ -78,11 +78,6 @@ def _check_sections(sections: dict[str, _Section]) -> None:
             raise ValueError(f"it has no [{name}] section, so it is cut short or was written without orbitals")
 
 
-def _rows(body: str) -> list[list[str]]:
-    """The words of each line that has some."""
-    return [line.split() for line in body.splitlines() if line.strip()]
-
-
 def _nuclei(sections: dict[str, _Section]) -> Nuclei:
     atoms = sections["atoms"]
     if "ang" in atoms.remark:
@@ -91,7 +86,7 @@ def _nuclei(sections: dict[str, _Section]) -> Nuclei:
         in_bohr = 1.0
     else:
         raise ValueError("its [Atoms] line names no unit, which must be AU or Angs")
-    rows = _rows(atoms.body)
+    rows = words_by_line(atoms.body)
     if not rows:
         raise ValueError("its [Atoms] section is empty")
     table = np.array([reals(" ".join(row[2:6]), f"the line of atom {row[0]} in [Atoms]", 4) for row in rows])
@@ -107,7 +102,7 @@ def _valence_charges(nuclei: Nuclei, sections: dict[str, _Section]) -> np.ndarra
     for name in "core", "pseudo", "nval":
         if name not in sections:
             continue
-        for row in _rows(sections[name].body.replace(":", " ")):
+        for row in words_by_line(sections[name].body.replace(":", " ")):
             # [Core] has "atom : core electrons", [Pseudo] "element atom charge" and [Nval] "element charge".
             if len(row) < 2:
                 raise ValueError(f"the line {row[0]!r} of its [{name}] section is incomplete")
@@ -124,7 +119,7 @@ def _valence_charges(nuclei: Nuclei, sections: dict[str, _Section]) -> np.ndarra
 
 def _shells(body: str) -> list[Shell]:
     """All as Cartesian ones."""
-    rows = _rows(body)
+    rows = words_by_line(body)
     shells = []
     centre = -1
     position = 0

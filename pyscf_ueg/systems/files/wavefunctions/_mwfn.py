@@ -5,11 +5,11 @@ import re
 import numpy as np
 from pyscf.data.nist import BOHR
 
+from .._text import without_comments, words_by_line
 from ._contents import PERIODIC, Contents, Orbitals, by_spin
 from ._file_basis import Nuclei, Shell, function_count, gaussian_shells
 from ._numbers import energy_in, integer, integers, last_digit, real, reals, whole_numbers
 
-_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _LABEL = re.compile(r"^[ \t]*(\$.*|\w+[ \t]*=)", re.MULTILINE)  # "$Name" above an array, or "Name=" before a value
 _ORBITAL = re.compile(r"^(?=[ \t]*Index[ \t]*=)", re.MULTILINE)
 _ALPHA = 1
@@ -28,7 +28,7 @@ class _Entries(dict[str, str]):
 
 
 def read_mwfn(text: str) -> Contents:
-    head, *orbital_texts = _ORBITAL.split(_COMMENT.sub("", text))
+    head, *orbital_texts = _ORBITAL.split(without_comments(text))
     entries = _Entries(head)
     if integer(entries.get("Ndim", "0"), "Ndim"):
         raise ValueError(PERIODIC)
@@ -50,7 +50,7 @@ def read_mwfn(text: str) -> Contents:
 
 def _nuclei(body: str) -> Nuclei:
     """A line has the index, the element, the atomic number, the nuclear charge, and the position in angstrom."""
-    rows = [line.split() for line in body.splitlines() if line.strip()]
+    rows = words_by_line(body)
     table = np.array([reals(" ".join(row[2:]), "an atom in $Centers", 5) for row in rows]).reshape(-1, 5)
     return Nuclei(whole_numbers(table[:, 0], "$Centers"), table[:, 1], table[:, 2:] / BOHR)
 

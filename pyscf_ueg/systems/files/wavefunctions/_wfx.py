@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
+from .._text import without_comments, words_by_line
 from ._contents import FULLEST_SPIN_ORBITAL, PERIODIC, Contents, Orbitals, by_spin
 from ._conventions import BARE_PRIMITIVES
 from ._file_basis import Nuclei
 from ._numbers import energy_in, integer, integers, last_digit, real, reals
 from ._primitives import in_shells
 
-_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _ORBITAL_NUMBER = re.compile(r"<\s*MO\s+Number\s*>[^<]*<\s*/\s*MO\s+Number\s*>", re.IGNORECASE)
 _COEFFICIENTS = "Molecular Orbital Primitive Coefficients"
 
@@ -19,7 +19,7 @@ class _Sections:
     """Only those that are asked for are looked at, so banners and the core functions (EDF) do no harm."""
 
     def __init__(self, text: str) -> None:
-        self._text = _COMMENT.sub("", text)
+        self._text = without_comments(text)
 
     def get(self, tag: str) -> str | None:
         words = r"\s*".join(map(re.escape, tag.split()))
@@ -82,8 +82,8 @@ def _nuclei(sections: _Sections) -> Nuclei:
 
 
 def _with_spins(sections: _Sections, orbitals: Orbitals) -> list[Orbitals]:
-    lines = sections.text("Molecular Orbital Spin Types").lower().splitlines()
-    spins = np.array([" ".join(line.split()) for line in lines if line.strip()], dtype=str)
+    rows = words_by_line(sections.text("Molecular Orbital Spin Types").lower())
+    spins = np.array([" ".join(words) for words in rows], dtype=str)
     if len(spins) != len(orbitals.occupations):
         raise ValueError(f"it has {len(spins)} lines of spin types for its {len(orbitals.occupations)} orbitals")
     needed = spins[orbitals.occupations <= FULLEST_SPIN_ORBITAL]
