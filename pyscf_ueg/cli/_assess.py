@@ -74,7 +74,7 @@ def _write(options: Namespace, result: Assessment) -> None:
 
 
 def _summaries(result: Assessment) -> dict[str, Any]:
-    """Each by the name of the set."""
+    """The statistics, those of the subsets, and WTMAD-2, each by the name of the set."""
 
     def statistics(name: str, subset: str | None = None) -> dict[str, Any]:
         return {xc: errors._asdict() for xc, errors in result.statistics(name, subset).items()}

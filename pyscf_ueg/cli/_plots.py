@@ -164,7 +164,7 @@ def radial(atom: RadialAtom, names: Sequence[str], unit: Unit, path: str) -> Non
 
 
 def potential(atom: RadialAtom, kinds: dict[str, str], unit: Unit, path: str) -> None:
-    """A panel for each spin that differs and has electrons. `kinds` holds that of each functional, by its name."""
+    """A panel for each spin that differs and has electrons. `kinds` is as in `Comparison`, and names the curves."""
     from matplotlib.figure import Figure
 
     Z, _ = Species.parse(atom.species)

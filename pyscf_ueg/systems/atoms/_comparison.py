@@ -29,7 +29,7 @@ class Comparison:
     kinds: dict[str, str]  # "correlation", "exchange" or "user-defined", for the label of each functional
     xc: str | None = None
     spherical: bool = False
-    is_meta_gga: bool = False  # that xc string
+    is_meta_gga: bool = False  # whether `xc` is one
 
     @classmethod
     def of(cls, integrands: dict[str, Integrand], xc: CheckedXC | None, spherical: bool) -> "Comparison":

@@ -99,7 +99,7 @@ class _MatrixDensity:
     def on_spheres(self, r: np.ndarray, rung: str = "GGA") -> tuple[np.ndarray, np.ndarray]:
         if self.mol.natm != 1:
             raise ValueError(f"A radial profile needs one atom; this molecule has {self.mol.natm}.")
-        vectors, weights = directions(*_SPHERE, False)
+        vectors, weights = directions(*_SPHERE, octant=False)
         points = self.mol.atom_coord(0) + r[:, None, None] * vectors
         return weights, self._at(points.reshape(-1, 3), rung)
 

@@ -61,11 +61,14 @@ class Extra(NamedTuple):
 def stated_extras(comment: str) -> list[Extra]:
     text = comment.lower()
     pairs = list(_PAIR.finditer(text))
-    extras = [extra for pair in pairs if (extra := _of_key(pair, comment))]
+    extras = []
+    for pair in pairs:
+        if extra := _of_key(pair, comment):
+            extras.append(extra)
     for meaning, pattern in _KEYWORDS.items():
         for word in re.finditer(rf"\b({pattern})\b", text):
-            pair = next((pair for pair in pairs if pair.start() <= word.start() < pair.end()), None)
-            extra = _of_value(meaning, pair, comment) if pair else _of_keyword(meaning, word, comment)
+            around = next((pair for pair in pairs if pair.start() <= word.start() < pair.end()), None)
+            extra = _of_value(meaning, around, comment) if around else _of_keyword(meaning, word, comment)
             if extra:
                 extras.append(extra)
     return list(dict.fromkeys(extras))

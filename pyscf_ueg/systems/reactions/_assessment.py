@@ -65,7 +65,7 @@ class Assessment(PrintsAsTables):
     method : str
         The basis and the source of the densities, in words.
     methods_of_atoms : dict or None
-        What takes its place for each set of atoms, if the assessment is that of a `Sample`.
+        If the assessment is that of a `Sample`: the same words for each of its sets of atoms, in place of `method`.
     """
 
     unit: str
