@@ -1,5 +1,6 @@
 """Reads xc strings and serves them to PySCF. It is the only code that patches PySCF."""
 
+from ._arrays import as_eval_xc_input
 from ._attach import attach
 from ._checked import CheckedXC
 from ._libxc import check_libxc_term, libxc_numbers
@@ -11,6 +12,7 @@ from ._seam import register, unregister
 __all__ = [
     "CheckedXC",
     "Term",
+    "as_eval_xc_input",
     "attach",
     "check_libxc_term",
     "correlation_per_electron",

@@ -3,8 +3,8 @@
 import numpy as np
 from pyscf.dft import libxc
 
-from ...functionals import HEIGHTS, Functional, WeightedSum
-from ...plugin import Term
+from ...functionals import Functional, WeightedSum
+from ...plugin import Term, as_eval_xc_input
 from ..densities import GridDensity, to_rows
 
 _NEGLECTED = 1e-9  # hartree; the rough xc energy of the dropped points, of which a bare gradient term has far more
@@ -70,7 +70,5 @@ def _per_electron(term: Term, rows: np.ndarray) -> np.ndarray:
     if isinstance(source, Functional):
         return WeightedSum([(1.0, source)]).rows(list(rows), source.family, deriv=0, omega=term.omega)[0]
     spin = len(rows) - 1
-    needed = np.ascontiguousarray(rows[:, : HEIGHTS[libxc.xc_type(source)]])
-    if spin == 0:
-        needed = needed[0]
+    needed = as_eval_xc_input(rows, libxc.xc_type(source))
     return libxc.eval_xc1(source, needed, spin, deriv=0, omega=term.omega)[0]
