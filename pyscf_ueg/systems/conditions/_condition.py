@@ -40,7 +40,7 @@ class Condition:
     value : float or None
         The quantity that a limit is about, such as beta. An energy is in hartree.
     fraction : float or None
-        For the local inequalities of Pederson and Burke, the share of their domain on which it is broken by more than
+        For the local inequalities of Pederson and Burke, the part of their domain on which it is broken by more than
         their tolerance. It has no part in `holds`.
     remark : str
         What was found, in words; or why the condition does not apply.

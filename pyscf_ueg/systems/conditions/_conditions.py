@@ -11,10 +11,10 @@ from ..._tables import PrintsAsTables, Table
 from ._condition import Condition, MarginMap
 from ._grid import AXES
 
-_HEADER = ("condition", "holds", "margin", "share", "found")
+_HEADER = ("condition", "holds", "margin", "fraction", "found")
 _VERDICTS = {True: "yes", False: "no", None: "n/a"}
 _CAVEATS = (
-    "A negative margin breaks the condition. The share is that of Pederson and Burke's domain on which it is broken "
+    "A negative margin breaks the condition. The fraction is that of Pederson and Burke's domain on which it is broken "
     "by more than their tolerance.",
     "A local inequality is sufficient for the condition on the energy, but not necessary. A scan is no proof, and "
     "terms in grad zeta are not probed. Most sources were not read; each record's source says which.",
@@ -97,12 +97,12 @@ def _cells(name: str, record: Condition) -> list[str]:
     margin = f"{record.margin:.2g}"
     if abs(record.margin) <= record.tolerance:
         margin = "0"  # the digits within the tolerance differ between machines
-    share = "" if record.fraction is None else f"{record.fraction:.3f}"
+    fraction = "" if record.fraction is None else f"{record.fraction:.3f}"
     found = [record.remark] if record.remark else []
     is_scan = record.value is None
     if is_scan and not record.holds:
         found.append(" ".join(f"{axis}={value:.3g}" for axis, value in record.point.items()))
-    return [name, verdict, margin, share, "; ".join(found)]
+    return [name, verdict, margin, fraction, "; ".join(found)]
 
 
 def tables_of(results: Sequence[Conditions]) -> list[Table]:

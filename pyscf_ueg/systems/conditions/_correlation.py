@@ -62,10 +62,10 @@ def _gradient_coefficient(subject: Subject) -> Finding:
     part = subject.correlation()
     beta = float(_betas(part).flat[0])
     point = _SLOWLY_VARYING.coordinates((0, 0, 0, 0), part.rung)
-    remark = f"beta = {beta:.6f}"
+    remark = f"beta = {round(beta, 6) + 0:.6f}"  # not -0
     finding = compared(beta, gradient_beta(), _PRINTED_DIGITS, point, remark)
     total = gradient_beta() + NU * gradient_coefficient("exchange")
-    beta_of_exchange = -3 / np.pi**2 * MU
+    beta_of_exchange = -3 / np.pi**2 * MU  # eps_x mu s^2, written as beta t^2
     if abs(beta / (total - beta_of_exchange) - 1) > _PRINTED_DIGITS:
         return finding
     if not subject.has_exchange:

@@ -109,7 +109,11 @@ class _Derivatives:
         return sum(terms, np.zeros_like(self.energy))
 
     def enhancement(self) -> Enhancement:
-        """e1 and e2 are the derivatives of e in the logarithm of the compression, under which `unit` has power 4."""
+        """e1 and e2 are the derivatives of e in t, the logarithm of the compression.
+
+        `unit` grows as exp(4 t), and ln rs falls as t grows. So dF / d ln rs = (4 - d/dt) e / unit, and the curvature
+        is (4 - d/dt)^2 e / unit.
+        """
         e = self.energy
         e1 = np.zeros_like(e)
         e2 = np.zeros_like(e)

@@ -52,8 +52,8 @@ class Atom(System):
         terms = [part for term in terms_of(xc.string, trust_lone_comma=True) for part in opened(term)]
         if any(term.kind not in _SETS for term in terms):
             raise ValueError(
-                f"{xc.string!r} does not tell its exchange from its correlation. "
-                "Write 'exchange,correlation', with each formula of your own on its side of the comma."
+                f"{xc.string!r} does not tell its exchange from its correlation, and an atom needs one of them alone. "
+                "Write 'exchange,correlation' if it comes in these parts; one side may be empty."
             )
         return [term for term in terms if term.kind == self._kind]
 

@@ -14,6 +14,8 @@ from ...plugin import CheckedXC, terms_of
 
 Numbers = Any  # a float, or a sequence of them
 
+_LEAST_POSITIVE = 1e-12  # a fit may step onto a bound, and a parameter such as y must not be zero
+
 
 class Item(NamedTuple):
     """One free number."""
@@ -26,7 +28,7 @@ class Item(NamedTuple):
 
 
 class Free:
-    """`items` is the order of every vector. `start`, `lower` and `upper` are such vectors.
+    """`items` is the order of every vector. `defined`, `start`, `lower` and `upper` are such vectors.
 
     `as_defined` has our functionals in the xc string by their names, with the values from before the fit.
     """
@@ -44,9 +46,10 @@ class Free:
         self.items = [item for items in self._named.values() for item in items]
         self._check_items()
 
-        self.start = np.array([self._values_of(item.owner)[item.name] for item in self.items])
+        self.defined = np.array([self._values_of(item.owner)[item.name] for item in self.items])
+        self.start = self.defined
         if isinstance(free, Mapping):
-            self.start = self.vector("starting value", free, default=self.start)
+            self.start = self.vector("starting value", free, default=self.defined)
         self.lower, self.upper = self._bounds(bounds)
         self.functionals(self.start)  # raises if a functional refuses its starting value
         for item, value, lower, upper in zip(self.items, self.start, self.lower, self.upper, strict=True):
@@ -128,8 +131,10 @@ class Free:
         upper = self.vector("upper bound", {name: high for name, (_, high) in bounds.items()}, default=infinite)
         for position, item in enumerate(self.items):
             recipe = recipe_of(self.as_defined[item.owner])
-            if item.name in (*recipe.positive, *recipe.non_negative):
+            if item.name in recipe.non_negative:
                 lower[position] = max(lower[position], 0.0)
+            if item.name in recipe.positive:
+                lower[position] = max(lower[position], _LEAST_POSITIVE)
         return lower, upper
 
 

@@ -12,9 +12,10 @@ from ..._errors import UEGWarning
 from ._free import Free
 from ._model import Prediction
 
-# Relative. A tighter limit on the sum of squares makes SciPy creep along a flat valley for hundreds of steps.
-_SQUARES_TOLERANCE = 1e-8
+# All three are relative.
+_SQUARES_TOLERANCE = 1e-9
 _STEP_TOLERANCE = 1e-10
+_SLOPE_TOLERANCE = 1e-15  # only there to end a fit in which nothing has an effect
 
 
 class Problem(NamedTuple):
@@ -38,32 +39,48 @@ class Problem(NamedTuple):
 
 
 def minimum(problem: Problem, start: np.ndarray) -> np.ndarray:
+    """SciPy's first step is as long as its start, so from a start near zero it would stop at once.
+
+    It therefore sees each parameter as a position z = 1 + (value - start) / step, where one step changes the residuals
+    by their own size. The residuals are divided by that size, so that no tolerance depends on the unit.
+    """
+    free = problem.free
+    first_residuals, first_slopes = problem.linearised(start)
+    _check_finite(free, first_residuals, first_slopes)
+    size = np.linalg.norm(first_residuals) or 1.0
+    strengths = np.linalg.norm(first_slopes, axis=0)
+    steps = size / np.where(strengths > 0, strengths, size)
+
+    def values_at(z: np.ndarray) -> np.ndarray:
+        values = start + (z - 1) * steps
+        return np.clip(values, free.lower, free.upper)  # against rounding
+
     @functools.lru_cache(maxsize=1)  # SciPy asks for the residuals and for their slopes in turn
-    def at(*vector: float) -> tuple[np.ndarray, np.ndarray]:
-        residuals, slopes = problem.linearised(np.array(vector))
+    def at(*z: float) -> tuple[np.ndarray, np.ndarray]:
+        residuals, slopes = problem.linearised(values_at(np.array(z)))
         if not np.isfinite(slopes).all():
             residuals = np.full_like(residuals, np.nan)  # SciPy then tries a shorter step
         return residuals, slopes
 
-    _check_finite(problem.free, *at(*start))
     found = least_squares(
-        lambda vector: at(*vector)[0].copy(),
-        start,
-        jac=lambda vector: at(*vector)[1].copy(),
-        bounds=(problem.free.lower, problem.free.upper),
+        lambda z: at(*z)[0] / size,
+        np.ones_like(start),
+        jac=lambda z: at(*z)[1] * steps / size,
+        bounds=(1 + (free.lower - start) / steps, 1 + (free.upper - start) / steps),
+        method="dogbox",  # the default creeps for hundreds of steps along a flat valley, as PBE's parameters have
         x_scale="jac",
         ftol=_SQUARES_TOLERANCE,
         xtol=_STEP_TOLERANCE,
-        gtol=None,  # it is absolute, and so would depend on the unit
+        gtol=_SLOPE_TOLERANCE,
     )
     if not found.success:
         message = f"The fit has not converged in {found.nfev} steps. Give it bounds, a pull, or fewer free parameters."
         warnings.warn(message, UEGWarning, stacklevel=3)
-    return found.x
+    return values_at(found.x)
 
 
 def _check_finite(free: Free, residuals: np.ndarray, slopes: np.ndarray) -> None:
-    if np.isfinite(residuals).all():
+    if np.isfinite(residuals).all() and np.isfinite(slopes).all():
         return
     blamed = [str(item) for item, own in zip(free.items, slopes.T, strict=True) if not np.isfinite(own).all()]
     subject = f"The slope in {', '.join(blamed)}" if blamed else "The energy"

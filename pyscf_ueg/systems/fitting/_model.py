@@ -78,6 +78,7 @@ class Model:
             if item.name not in names_of_shares:
                 continue
             factor = sum(factor for factor, functional in terms if functional.name == item.owner)
+            # Without a parameter long_range, exact is the share at both ranges.
             sets_short_range = item.name == "exact"
             sets_long_range = item.name == "long_range" or "long_range" not in names_of_shares
             short = factor if sets_short_range else 0.0

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._errors import UEGWarning
 from ..._tables import PrintsAsTables, Table
 from ..._units import energy_units
 from ...functionals import Functional, define, flattened
@@ -104,8 +106,14 @@ class Fit(PrintsAsTables):
         Returns
         -------
         str
-            The xc string with the new names.
+            The xc string with the new names. A warning tells if it needs the dispersion correction of the sample.
         """
+        for correction in self._corrections():
+            message = (
+                f"The fit included the dispersion correction {correction}, which is no part of the xc string. "
+                f"Use it too: dispersion={correction!r} in assess, or mf.disp = {correction!r} in PySCF."
+            )
+            warnings.warn(message, UEGWarning, stacklevel=2)
         return define_with_prefix(self.xc, self.functionals, prefix)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -117,6 +125,9 @@ class Fit(PrintsAsTables):
             For each set: "set", and the fields of its `SetErrors`, in the unit of the sample.
         """
         return [{"set": name, **errors._asdict()} for name, errors in self.errors.items()]
+
+    def _corrections(self) -> list[str]:
+        return [correction for correction in self.assessment.dispersion if correction]
 
     def _tables(self) -> list[Table]:
         return [self._table_of_parameters(), self._table_of_sets()]
@@ -138,6 +149,7 @@ class Fit(PrintsAsTables):
         notes = ["'left out' estimates the error if each reaction in turn is left out of the fit."]
         if self.errors.keys() - (self.assessment.methods_of_atoms or {}).keys():
             notes.append(f"Reactions: {self.assessment.method}.")
+        notes += [f"They include the dispersion correction {correction}." for correction in self._corrections()]
         if self.shifts:
             shifts = ", then by ".join(map(self._text, self.shifts))
             notes.append(f"Renewing the densities moved a reaction by at most {shifts}.")

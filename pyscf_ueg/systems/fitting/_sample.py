@@ -108,7 +108,7 @@ class Sample:
             What cannot be computed with a string is listed in its `failures`.
         """
         contents = self._contents
-        typed = [xc] if isinstance(xc, str) else list(xc)
+        typed = [xc] if isinstance(xc, str) or not isinstance(xc, Iterable) else list(xc)
         if not typed:
             raise ValueError("Name at least one xc string.")
         strings = [self._checked(string) for string in dict.fromkeys(typed)]
@@ -159,7 +159,7 @@ class Sample:
         return _converged(self._contents, checked, executor, progress)
 
     def _checked(self, xc: str) -> CheckedXC:
-        return CheckedXC(xc, needs_exchange=bool(self._contents.benchmark.reactions))
+        return CheckedXC(xc, needs_exchange=self.sets != ("atoms",))
 
     def _result_of(self, atom: Atom, energies: dict[str, float]) -> ReactionResult:
         scale = self._contents.benchmark.unit.per_hartree

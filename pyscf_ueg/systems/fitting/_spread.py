@@ -18,38 +18,44 @@ class Spread(NamedTuple):
     doubts: list[str]  # about parameters that are on a bound or not determined
 
 
+class _Curvature(NamedTuple):
+    """That of the sum of squares, slopes.T @ slopes."""
+
+    inverse: np.ndarray  # (item, item); the pseudo-inverse
+    rank: int  # the number of combinations of parameters that have an effect
+    is_loose: np.ndarray  # (item,); whether it is in a combination that has none
+
+
 def spread_at(problem: Problem, vector: np.ndarray) -> Spread:
     residuals, slopes = problem.linearised(vector)
-    count = np.count_nonzero(problem.weights)
-    inverse, is_loose = _inverse_curvature(slopes)
-    leverages = np.einsum("ri,ij,rj->r", slopes[:count], inverse, slopes[:count])
+    data = slice(np.count_nonzero(problem.weights))  # the rows of the pulls follow
+    of_data = _curvature(slopes[data])
+    with_pulls = _curvature(slopes)
+    leverages = np.einsum("ri,ij,rj->r", slopes[data], with_pulls.inverse, slopes[data])
 
     # The errors of a functional are not noise, so the textbook covariance is far too narrow. As in the ensembles of
-    # BEEF, it is widened until the mean variance that it gives the fitted reactions is their mean squared error.
-    effective_parameters = leverages.sum()
-    left_over = count - effective_parameters
-    if min(left_over, effective_parameters) > _INVOLVED:
-        mean_square = np.sum(residuals[:count] ** 2) / left_over
-        covariance = inverse * mean_square * count / effective_parameters
-    else:
-        covariance = np.full_like(inverse, np.inf)
-    covariance[is_loose, :] = np.inf
-    covariance[:, is_loose] = np.inf
+    # BEEF, it is widened until the mean variance that it gives the fitted energies is their mean squared error.
+    errors = residuals[data][slopes[data].any(axis=1)]  # an energy that no parameter moves says nothing of them
+    count = len(errors)
+    covariance = np.full_like(with_pulls.inverse, np.inf)
+    if count > of_data.rank > 0:
+        mean_square = np.sum(errors**2) / (count - of_data.rank)
+        covariance = with_pulls.inverse * mean_square * count / of_data.rank
+    covariance[with_pulls.is_loose, :] = np.inf
+    covariance[:, with_pulls.is_loose] = np.inf
 
     reached = _bounds_reached(problem.free, vector, residuals, slopes)
     doubts = []
     for position, bound in reached.items():
         item = problem.free.items[position]
         doubts.append(f"{item} ends on its bound of {bound:g}, and the data would take it further.")
-    if left_over <= _INVOLVED:
+    if count == of_data.rank > 0:
         doubts.append(f"No uncertainty can be given: the {count} fitted energies are no more than the free parameters.")
-    _, is_ignored_by_data = _inverse_curvature(slopes[:count])
-    doubts += _undetermined(problem.free, vector, covariance, is_ignored_by_data, list(reached))
+    doubts += _undetermined(problem.free, vector, covariance, of_data.is_loose, list(reached))
     return Spread(covariance, leverages, doubts)
 
 
-def _inverse_curvature(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pseudo-inverse of slopes.T @ slopes, and which parameters are in a combination that has no effect."""
+def _curvature(slopes: np.ndarray) -> _Curvature:
     norms = np.linalg.norm(slopes, axis=0)
     norms[norms == 0] = 1.0
     _, strengths, directions = np.linalg.svd(slopes / norms, full_matrices=False)
@@ -57,13 +63,13 @@ def _inverse_curvature(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     directions = directions[has_effect]
     is_loose = 1 - np.sum(directions**2, axis=0) > _INVOLVED**2
     scaled = directions / norms / strengths[has_effect, None]
-    return scaled.T @ scaled, is_loose
+    return _Curvature(scaled.T @ scaled, len(directions), is_loose)
 
 
 def _bounds_reached(free: Free, vector: np.ndarray, residuals: np.ndarray, slopes: np.ndarray) -> dict[int, float]:
     """By the position of the parameter.
 
-    SciPy stays just inside its bounds. So a parameter is on one if its next step would go far beyond it.
+    SciPy may stop just short of a bound. So a parameter is on one if its next step would go far beyond it.
     """
     curvatures = np.sum(slopes**2, axis=0)
     steps = -(residuals @ slopes) / np.where(curvatures > 0, curvatures, np.inf)
@@ -83,7 +89,8 @@ def _undetermined(
         doubts.append(f"The data leave {names} undetermined: other values give the same energies. {advice}")
 
     uncertainties = np.sqrt(np.diag(covariance))
-    sizes = np.maximum(abs(vector), np.where(free.start == 0, 1.0, abs(free.start)))
+    # A parameter that is known to lie near zero is determined. So its value from before the fit is a scale, too.
+    sizes = np.maximum(abs(vector), np.where(free.defined == 0, 1.0, abs(free.defined)))
     is_vague = np.isfinite(uncertainties) & (uncertainties > sizes) & ~is_ignored
     is_vague[on_bounds] = False
     if is_vague.any():

@@ -52,6 +52,13 @@ def test_the_share_of_pbe0(tiny, xc, share):
     assert result.parameters == approx({"mine.exact": share}, abs=RETURNED)
 
 
+@pytest.mark.parametrize(("start", "bounds"), [(0, (0, 1)), (1e-9, (None, None)), (1, (0, 1))])
+def test_a_start_on_a_bound_or_near_zero(tiny, start, bounds):
+    define("mine", hybrid(pbe_hybrid, exact=0.1))
+    result = fit("ueg_mine,pbe", tiny.sample(by_pyscf("pbe0")), {"mine.exact": start}, bounds={"mine.exact": bounds})
+    assert result.parameters == approx({"mine.exact": 0.25}, abs=RETURNED)
+
+
 def test_shares_at_short_and_long_range(tiny):
     define("mine", hybrid("pbe_x", exact=0.0, long_range=0.5, omega=0.3))
     kept = tiny.sample(by_pyscf("0.1*sr_hf(0.3) + 0.3*lr_hf(0.3) + pbe, pbe", FIRST[:3]))
@@ -175,6 +182,19 @@ def test_uncertainties_account_for_the_training_error(linear):
     assert result.uncertainties["mine.c"] == approx(np.sqrt(np.diag(covariance)), rel=1e-3)
 
 
+def test_a_strong_pull_narrows_the_uncertainty(linear):
+    result = linear.fit(pull=1e6)
+    mean_square = np.sum(linear.errors([0.5, 0.5]) ** 2) / (7 - 2)
+    assert result.uncertainties["mine.c"] == approx([np.sqrt(mean_square * 7 / 2) / 1e6] * 2, rel=1e-3)  # CLOSE
+
+
+def test_energies_that_no_parameter_moves_change_nothing():
+    alone = fit("ueg_mb", systems.sample(atoms="He-Be"), "mb.y", weights={"atoms": 2})
+    with_others = fit("slater,ueg_mb", systems.sample(atoms="He-Be", exchange_atoms="He Ne"), "mb.y")
+    assert with_others.parameters == approx(alone.parameters, rel=1e-3)  # the larger sum of squares ends it sooner
+    assert with_others.uncertainties == approx(alone.uncertainties, rel=1e-2)
+
+
 def test_leaving_each_reaction_out(linear):
     errors = [linear.errors(linear.solve(np.arange(7) != row))[row] for row in range(7)]
     result = linear.fit()
@@ -199,6 +219,13 @@ def test_a_built_in_keeps_its_own_range(tiny):
         fit("ueg_b88,lyp", tiny.sample(by_pyscf("1.2*slater - 0.2*b88, lyp")), "b88.beta")
 
 
+def test_a_parameter_that_must_stay_positive(tiny):
+    """The references have a gradient term of the opposite sign, and y = 0 would switch it off."""
+    with pytest.warns(UEGWarning, match=r"mb\.y ends on its bound"):
+        result = fit("b88,ueg_mb", tiny.sample(by_pyscf("b88, 1.2*lda_c_pw_mod - 0.2*pbe")), "mb.y")
+    assert 0 < result.parameters["mb.y"] < 1e-6
+
+
 # Parameters that the data do not determine
 
 
@@ -210,10 +237,16 @@ def test_two_that_do_the_same(linear):
     assert result.parameters["mine.a"] + result.parameters["mine.b"] == approx(linear.solve()[1], abs=RETURNED)
 
 
+def test_none_that_has_an_effect():
+    with pytest.warns(UEGWarning, match=r"leave pbe_x\.kappa undetermined: other values"):
+        result = fit("ueg_pbe_x,pbe", systems.sample(atoms="He Li"), "pbe_x.kappa")
+    assert (result.parameters, result.uncertainties) == ({"pbe_x.kappa": 0.804}, {"pbe_x.kappa": np.inf})
+
+
 def test_an_uncertainty_that_exceeds_the_size(linear):
     define("mine", mixture, c=(0.001, 1))
     with pytest.warns(UEGWarning, match=r"leave mine\.c\[0\] = \S+ \+- \S+ undetermined: the uncertainty exceeds"):
-        linear.fit()
+        fit("ueg_mine,lyp", linear.sample, {"mine.c": (5, 1)})  # the start is no measure of the size
 
 
 def test_no_more_data_than_parameters():

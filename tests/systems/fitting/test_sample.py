@@ -95,6 +95,13 @@ def test_dispersion(tiny):
     assert energies(kept.assess("b3lyp-d3bj", dispersion="none")) == approx(corrected, abs=CLOSE)
     assert energies(kept.assess("b3lyp", dispersion="none")) == approx(by_pyscf("b3lyp", ONE), abs=CLOSE)
 
+    kept = tiny.sample(by_pyscf("b3lyp-d3bj", FEW), dispersion="d3bj:b3lyp")
+    result = systems.fit("0.2*hf + 0.08*slater + 0.72*ueg_b88, 0.81*lyp + 0.19*vwn_rpa", kept, {"b88.beta": 0.003})
+    assert result.parameters["b88.beta"] == approx(0.0042, abs=1e-6)  # Becke's, as in B3LYP
+    assert "include the dispersion correction d3bj:b3lyp" in str(result)
+    with pytest.warns(UEGWarning, match="mf.disp = 'd3bj:b3lyp'"):
+        result.define()
+
 
 def test_another_density(tiny):
     kept = tiny.sample(ONE)
@@ -111,17 +118,17 @@ def test_atoms_take_their_own_part_of_the_string():
     kept = systems.sample(atoms="He Li", exchange_atoms="He", unit="hartree")
     assert kept.sets == ("atoms", "exchange_atoms")
     rows = {row["atom"]: row for row in table("computed_atoms_ma_brueckner")}
-    helium, lithium, exchange = kept.assess(["hf,ueg_mb", "pbe0", "pbe", "ueg_mb"]).reactions
+    helium, lithium, exchange = kept.assess(["hf,ueg_mb", "pbe0", "pbe", "b88,ueg_mb"]).reactions
     for result in helium, lithium:
         row = rows[result.label]
         expected = [row["mb_pw92"], row["pbe"], row["pbe"], row["mb_pw92"]]
         assert list(result.energies.values()) == approx(expected, abs=5e-4)  # the file's accuracy
     assert helium.reference == approx(-0.04204, abs=1e-5)  # Chakravorty et al.
 
-    # Becke, Phys. Rev. A 38, 3098 (1988), and Perdew, Burke and Ernzerhof's exchange in Libxc; to their last digits.
-    exact, pbe = -1.026, -1.014
+    # Hartree-Fock and B88 are from Becke, Phys. Rev. A 38, 3098 (1988), and PBE from Libxc; to their last digits.
+    exact, b88, pbe = -1.026, -1.025, -1.014
     assert exchange.reference == approx(exact, abs=5e-4)
-    assert list(exchange.energies.values()) == approx([exact, 0.25 * exact + 0.75 * pbe, pbe, 0], abs=5e-4)
+    assert list(exchange.energies.values()) == approx([exact, 0.25 * exact + 0.75 * pbe, pbe, b88], abs=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -255,6 +262,13 @@ def test_bad_input_is_refused_before_any_run(options, message):
     assert done == []
 
 
-def test_a_string_without_exchange_warns_on_reactions(tiny):
+def test_a_string_without_exchange_warns_where_it_counts(tiny):
     with pytest.warns(UEGWarning, match="no exchange"):
         tiny.sample(ONE).assess("ueg_mb")
+    with pytest.warns(UEGWarning, match="no exchange"):
+        systems.sample(exchange_atoms="He").assess("ueg_mb68")
+
+
+def test_a_functional_in_place_of_a_string():
+    with pytest.raises(ValueError, match="An xc string names exchange and correlation"):
+        systems.sample(atoms="He").assess(functional("mb"))
