@@ -48,6 +48,7 @@ def density_for(xc, spin):
     return rho[..., 0, :] if rho.shape[-2] == 1 else rho
 
 
+@pytest.mark.filterwarnings("ignore:xc='ueg_vwn5' has no exchange")  # rightly said, since an SCF asks the same
 @pytest.mark.parametrize("spin", [0, 1])
 @pytest.mark.parametrize(("ours", "theirs"), PAIRS)
 def test_mixtures(backend, ours, theirs, spin):
