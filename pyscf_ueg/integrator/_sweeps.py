@@ -93,7 +93,7 @@ def response(plan: Plan, changes: np.ndarray, kernel: np.ndarray) -> np.ndarray:
 
     def sweep(tiles: Iterator[int]) -> np.ndarray:
         workspace = plan.workspace()
-        all_halves = np.zeros(changes.shape)
+        all_halves: np.ndarray = np.zeros(changes.shape)
         rho = np.empty((spins, plan.shape.rows, TILE))
         potentials = np.empty_like(rho)
         for tile in tiles:

@@ -30,7 +30,7 @@ def _bisected(coords: np.ndarray) -> np.ndarray:
     """An order of the points in which each run of TILE is compact, from halving along the widest axis."""
     order = np.arange(len(coords))
     axes = np.ascontiguousarray(coords.T)
-    pending = [order]  # views, so that sorting one sorts its part of the whole
+    pending: list[np.ndarray] = [order]  # views, so that sorting one sorts its part of the whole
     while pending:
         part = pending.pop()
         if len(part) <= TILE:

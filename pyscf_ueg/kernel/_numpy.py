@@ -136,10 +136,12 @@ class NumpyRunner:
                 values[index] = np.array(value, dtype=float)
             elif op == "input":
                 values[index] = np.array(given[value], dtype=float)
+            elif op == "where":
+                condition, if_true, if_false = (values[x] for x in args)
+                values[index] = np.where(condition, if_true, if_false)
             else:
-                function: Callable[..., object] = np.where if op == "where" else _in_place(op)
                 operands = [values[x] for x in args]
-                values[index] = np.asarray(function(*operands))
+                values[index] = np.asarray(_in_place(op)(*operands))
         return values
 
     def _scratch_arrays(self, size: int) -> dict[int, np.ndarray]:
