@@ -1,5 +1,7 @@
 import os
 import shlex
+import sys
+import tempfile
 import warnings
 
 # The suite runs one process on each core; threads inside them would only compete.
@@ -16,6 +18,10 @@ from pyscf_ueg.functionals._names import set_definitions
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+# PySCF never closes its temporary files. Newer Pythons warn of each, which fails any test that allows no warning.
+if sys.version_info >= (3, 13):
+    tempfile._TemporaryFileCloser.__del__ = tempfile._TemporaryFileCloser.cleanup
 
 
 @pytest.fixture(params=["numpy", "llvm"])
