@@ -6,6 +6,7 @@ Stored pickles name the classes of this module, so they must stay here.
 from __future__ import annotations
 
 import copy
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,9 @@ import numpy as np
 from pyscf import dft, gto
 from pyscf.dft import numint
 
+from .._errors import UEGWarning
 from .._forks import cached_property
+from ..kernel import backend
 from . import _limits
 from ._internals import OVERRIDDEN, can_subclass
 from ._layout import SHAPES
@@ -32,6 +35,9 @@ def with_integrator(original: Any, choice: bool | None) -> Any:
     """A copy of an object's integrator, made ours or PySCF's. Any class but these two is kept."""
     if type(original) not in (numint.NumInt, TiledNumInt):
         return copy.copy(original)
+    if choice and backend() != "llvm":
+        message = "Our integrator needs the LLVM backend, from the extra 'fast'. PySCF's own does the work."
+        warnings.warn(message, UEGWarning, stacklevel=3)
     is_ours = (choice is None or choice) and can_subclass(TiledNumInt)
     integrator = original.view(TiledNumInt if is_ours else numint.NumInt)
     for name in "_is_forced", "_plans":

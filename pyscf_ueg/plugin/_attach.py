@@ -79,7 +79,8 @@ def attach(mf: KohnSham, xc: str | None = None, *, integrator: bool | None = Non
     integrator : bool, optional
         By default our integrator does the grid integrals where it is faster: from a certain size on, and on up to
         16 threads. True uses it at any size and on any number of threads, and False never. What it does not cover,
-        such as a periodic cell or your own subclass of PySCF's integrator, always stays with PySCF.
+        such as a periodic cell or your own subclass of PySCF's integrator, always stays with PySCF. It needs the
+        extra `fast`; without that, True gives a warning.
 
     Returns
     -------

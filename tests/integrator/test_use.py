@@ -99,7 +99,9 @@ def test_what_goes_to_pyscf(monkeypatch, sweeps):
     for call in calls:
         assert_same(call(ours(mol)), call(NumInt()))
     monkeypatch.setenv("PYSCF_UEG_BACKEND", "numpy")
-    assert_same(*(ni.nr_rks(mol, grids, "pbe", both[0]) for ni in (ours(mol), NumInt())))
+    with pytest.warns(pyscf_ueg.UEGWarning, match="needs the LLVM backend"):
+        forced = ours(mol)
+    assert_same(*(ni.nr_rks(mol, grids, "pbe", both[0]) for ni in (forced, NumInt())))
     assert not sweeps
 
 
