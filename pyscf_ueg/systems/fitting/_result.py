@@ -146,7 +146,7 @@ class Fit(PrintsAsTables):
             weight = "" if errors.held_out else f"{errors.weight:g}"
             energies = [errors.mean_abs_at_start, errors.mean_abs, errors.mean_abs_left_out]
             rows.append([name, role, weight, str(errors.reactions), *map(self._text, energies)])
-        notes = ["'left out' estimates the error if each reaction in turn is left out of the fit."]
+        notes = ["'left out' estimates the error if each energy in turn is left out of the fit."]
         if self.errors.keys() - (self.assessment.methods_of_atoms or {}).keys():
             notes.append(f"Reactions: {self.assessment.method}.")
         notes += [f"They include the dispersion correction {correction}." for correction in self._corrections()]
