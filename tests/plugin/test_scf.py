@@ -41,7 +41,9 @@ def test_total_energies_are_those_of_libxc(backend, name, spin):
     ("atom", "spin"), [("H", 1), ("He", 0), ("Li", 1), ("C", 2), ("N", 3), ("O", 2), ("Ne", 0), (WATER, 0)]
 )
 def test_mb_converges_with_diffuse_functions(backend, atom, spin):
-    assert dft.KS(gto.M(atom=atom, spin=spin, basis="aug-cc-pvtz", verbose=0), xc="b88,ueg_mb").run().converged
+    symmetry = "D2h" if atom in ("C", "O") else False  # or rounding decides how the open p shell lies in the grid
+    mol = gto.M(atom=atom, spin=spin, basis="aug-cc-pvtz", symmetry=symmetry, verbose=0)
+    assert dft.KS(mol, xc="b88,ueg_mb").run().converged
 
 
 @pytest.mark.parametrize(
