@@ -36,8 +36,8 @@ def molecule(spin=0, distance=3.0):
 
 def make(xc, method=dft.RKS, mol=None):
     mf = method(mol or molecule(int(method in (dft.UKS, dft.ROKS, dft.GKS))), xc=xc)
-    if "ueg_" in xc:  # without llvmlite it hands all work to PySCF, so both ways are tested
-        pyscf_ueg.attach(mf, integrator=True)
+    if "ueg_" in xc:  # with NumPy it hands all work to PySCF, so both ways are tested
+        pyscf_ueg.attach(mf, integrator=True if pyscf_ueg.backend() == "llvm" else None)
     mf.grids.atom_grid, mf.conv_tol = (30, 50), 1e-11
     return mf
 
