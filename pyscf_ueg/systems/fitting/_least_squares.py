@@ -15,7 +15,7 @@ from ._model import Prediction
 # All three are relative.
 _SQUARES_TOLERANCE = 1e-9
 _STEP_TOLERANCE = 1e-10
-_SLOPE_TOLERANCE = 1e-15  # only there to end a fit in which nothing has an effect
+_SLOPE_TOLERANCE = 1e-15  # so small that it only ends a fit at an exact minimum
 
 
 class Problem(NamedTuple):

@@ -82,7 +82,7 @@ def test_the_omega_of_the_string_reaches_a_formula(tiny):
 
 def test_the_slopes_hold_the_factor_of_a_term(tiny):
     """SciPy finds the minimum with slopes that are too large, but the uncertainty would be wrong."""
-    define("mine", hybrid(pbe_hybrid, exact=0.1))
+    define("mine", hybrid(pbe_hybrid, exact=0.1, omega=0.3))  # so that a share at one range alone would show
     references = by_pyscf("b3lyp", FIRST)
     with pytest.warns(UEGWarning, match="the uncertainty exceeds the size"):
         result = fit("0.5*ueg_mine + 0.5*pbe, pbe", tiny.sample(references), "mine.exact")
