@@ -3,10 +3,9 @@
 import numpy as np
 from pyscf.dft import libxc
 
-from ..functionals import HEIGHTS
 from ._checked import sample_density
 from ._libxc import ingredients_of
-from ._parts import Term, libxc_kind
+from ._parts import Term, energy_per_electron, libxc_kind
 
 _SAME = 1e-11  # relative; a sum in another order differs by rounding
 
@@ -29,5 +28,4 @@ def opened(term: Term) -> list[Term]:
 
 
 def _sampled(term: Term) -> np.ndarray:
-    rho = sample_density()[:, : HEIGHTS[libxc.xc_type(term.source)]]
-    return term.factor * libxc.eval_xc1(term.source, rho, spin=1, deriv=0, omega=term.omega)[0]
+    return term.factor * energy_per_electron(term.source, sample_density(), term.omega)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from pyscf.dft import libxc
 
-from ..functionals import Functional, functional
+from ..functionals import Functional, WeightedSum, functional
 from ._arrays import as_eval_xc_input
 from ._attach import Provider
 from ._libxc import custom_terms, is_custom
@@ -26,6 +26,22 @@ class Term(NamedTuple):
     source: Functional | int | str  # ours, the number of one of Libxc's, or the name of a custom one of PySCF's
     kind: str | None  # "exchange", "correlation" or "kinetic"; None if it may be both exchange and correlation
     omega: float | None = None  # what the string sets in place of the term's own, per bohr
+
+
+def rung_of(source: Functional | int | str) -> str:
+    """That of the source of a `Term`: "LDA", "GGA" or "MGGA"."""
+    if isinstance(source, Functional):
+        return source.family
+    return str(libxc.xc_type(source))
+
+
+def energy_per_electron(source: Functional | int | str, rho: np.ndarray, omega: float | None = None) -> np.ndarray:
+    """That of the source of a `Term` in hartree, from (spins, rows, N) in PySCF's layout."""
+    rung = rung_of(source)
+    if isinstance(source, Functional):
+        return WeightedSum([(1.0, source)]).rows(list(rho), rung, deriv=0, omega=omega)[0]
+    spin = len(rho) - 1
+    return libxc.eval_xc1(source, as_eval_xc_input(rho, rung), spin, deriv=0, omega=omega)[0]
 
 
 def terms_of(string: str, trust_lone_comma: bool = False) -> list[Term]:

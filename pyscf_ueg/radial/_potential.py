@@ -11,7 +11,7 @@ from pyscf.dft import libxc
 from .._errors import UEGWarning, UnknownNameError, unknown_name
 from ..functionals import HEIGHTS, Functional, WeightedSum, is_known, layout
 from ..functionals import names as our_names
-from ..plugin import CheckedXC, check_libxc_term, libxc_numbers, named_functional
+from ..plugin import CheckedXC, check_libxc_term, libxc_numbers, named_functional, rung_of
 from ._configuration import DOWN, UP
 from ._density import DENSITY, ROWS, SLOPE_Z, Orbital
 from ._grid import Grid
@@ -32,7 +32,7 @@ class _SpinDensities(NamedTuple):
 def with_potential(name: str | Functional) -> Functional | int:
     """Our functional of this name, or Libxc's number. It raises ValueError if there is no local potential."""
     source = _source_of(name)
-    if _rung_of(source) == "MGGA":
+    if rung_of(source) == "MGGA":
         raise ValueError(
             f"{name} is a meta-GGA. It depends on the orbitals through tau, so it has no local potential. "
             "Choose a local or gradient-corrected functional."
@@ -81,19 +81,13 @@ def _refusal_of_hybrid(name: str | Functional) -> ValueError:
     return ValueError(f"{name} holds exact exchange, which depends on the orbitals, so it has no local potential.")
 
 
-def _rung_of(source: Functional | int) -> str:
-    if isinstance(source, Functional):
-        return source.family
-    return str(libxc.xc_type(source))
-
-
 def potential(
     source: Functional | int, grid: Grid, orbitals: Sequence[Orbital], r: np.ndarray, spin: int
 ) -> np.ndarray:
     """de/dn - div(de/d grad n) for this spin, where e is the energy per volume."""
     densities = _spin_densities(grid, orbitals, r)
     _warn_where_thin(densities.n[spin], r)
-    if _rung_of(source) == "LDA":
+    if rung_of(source) == "LDA":
         return _derivatives(source, densities, order=1)[spin,]
     e = _derivatives(source, densities, order=2)
 
@@ -133,7 +127,7 @@ def _spin_densities(grid: Grid, orbitals: Sequence[Orbital], r: np.ndarray) -> _
 
 def _derivatives(source: Functional | int, densities: _SpinDensities, order: int) -> dict[layout.Row, np.ndarray]:
     """Those of the energy per volume, by the variables that each is taken in."""
-    rung = _rung_of(source)
+    rung = rung_of(source)
     rho = np.zeros((2, ROWS, densities.n.shape[1]))
     rho[:, DENSITY] = densities.n
     rho[:, SLOPE_Z] = densities.slope

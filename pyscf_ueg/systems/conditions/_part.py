@@ -10,7 +10,7 @@ from pyscf.dft import libxc
 
 from ...functionals import HEIGHTS, Functional, layout
 from ...gas import Point, eps_x
-from ...plugin import Term
+from ...plugin import Term, rung_of
 from ._grid import Grid
 
 # When a density is compressed by a factor, each variable grows by this power of it. s, zeta and alpha stay the same.
@@ -30,13 +30,13 @@ class Part:
 
     def __init__(self, terms: Sequence[Term], known: dict[tuple[Term, Grid], np.ndarray]) -> None:
         self.terms = terms
-        self.rung = max(map(rung_of, terms), key=layout.RUNGS.index, default="LDA")
+        self.rung = max((rung_of(term.source) for term in terms), key=layout.RUNGS.index, default="LDA")
         self._known = known
 
     def enhancement(self, grid: Grid) -> Enhancement:
         total = np.zeros((len(Enhancement._fields), *grid.shape))
         for term in self.terms:
-            own = grid.seen_by(rung_of(term))
+            own = grid.seen_by(rung_of(term.source))
             if (term, own) not in self._known:
                 values = _Derivatives(term, own.points()).enhancement()
                 self._known[term, own] = np.reshape(values, (-1, *own.shape))
@@ -60,18 +60,12 @@ class Part:
         return np.reshape(total / (p.n * eps_x(p.rs) * p.s**4), grid.shape)
 
 
-def rung_of(term: Term) -> str:
-    if isinstance(term.source, Functional):
-        return term.source.family
-    return str(libxc.xc_type(term.source))
-
-
 class _Derivatives:
     """Those of one term's energy per volume e, in Libxc's variables x: the densities, sigmas and taus of the spins."""
 
     def __init__(self, term: Term, p: Point) -> None:
         self._p = p
-        self._rung = rung_of(term)
+        self._rung = rung_of(term.source)
         self._kinds = layout.variables(self._rung, spin=1)
         self._x = np.array([p.n_up, p.n_down, p.sigma_up, p.sigma_mixed, p.sigma_down, p.tau_up, p.tau_down])
         self._positions = layout.rows(self._rung, 1, 2)

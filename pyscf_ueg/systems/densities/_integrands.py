@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from pyscf.dft import libxc
 
 from ..._arguments import words_of
 from ..._errors import UEGWarning
-from ...functionals import HEIGHTS, Functional, WeightedSum
-from ...plugin import named_functional
+from ...functionals import Functional, WeightedSum
+from ...plugin import energy_per_electron, named_functional, rung_of
 
 Names = str | Functional | Iterable[str | Functional]
 
@@ -23,9 +22,7 @@ class Integrand:
 
     @property
     def rung(self) -> str:
-        if isinstance(self.source, Functional):
-            return self.source.family
-        return str(libxc.xc_type(self.source))
+        return rung_of(self.source)
 
     @property
     def kind(self) -> str:
@@ -35,13 +32,7 @@ class Integrand:
 
     def energy_density(self, rho: np.ndarray) -> np.ndarray:
         """The energy per volume, from an array of `Density`."""
-        if isinstance(self.source, Functional):
-            (per_electron,) = WeightedSum([(1.0, self.source)]).rows(list(rho), self.rung, deriv=0)
-        else:
-            spin = len(rho) - 1
-            needed = rho[:, : HEIGHTS[self.rung]]
-            (per_electron,) = libxc.eval_xc1(self.source, needed if spin else needed[0], spin, deriv=0)
-        return per_electron * rho[:, 0].sum(axis=0)
+        return energy_per_electron(self.source, rho) * rho[:, 0].sum(axis=0)
 
 
 def listed(names: Names) -> list[str | Functional]:

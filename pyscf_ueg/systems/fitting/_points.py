@@ -1,10 +1,8 @@
 """Shrinks a density on a grid to the points that matter, and integrates the terms of an xc string over them."""
 
 import numpy as np
-from pyscf.dft import libxc
 
-from ...functionals import Functional, WeightedSum
-from ...plugin import Term, as_eval_xc_input
+from ...plugin import Term, energy_per_electron
 from ..densities import GridDensity, to_rows
 
 _NEGLECTED = 1e-9  # hartree; the rough xc energy of the dropped points, of which a bare gradient term has far more
@@ -59,16 +57,9 @@ def semilocal_energy(terms: list[Term], density: GridDensity) -> float:
     """In hartree. If a formula is not finite, the error names the point."""
     rows = to_rows(density)
     electrons = density.electrons
-    energy = sum(term.factor * float(electrons @ _per_electron(term, rows)) for term in terms)
+    energy = 0.0
+    for term in terms:
+        energy += term.factor * float(electrons @ energy_per_electron(term.source, rows, term.omega))
     if not np.isfinite(energy):
         raise ValueError("The energy is not finite.")
     return energy
-
-
-def _per_electron(term: Term, rows: np.ndarray) -> np.ndarray:
-    source = term.source
-    if isinstance(source, Functional):
-        return WeightedSum([(1.0, source)]).rows(list(rows), source.family, deriv=0, omega=term.omega)[0]
-    spin = len(rows) - 1
-    needed = as_eval_xc_input(rows, libxc.xc_type(source))
-    return libxc.eval_xc1(source, needed, spin, deriv=0, omega=term.omega)[0]
