@@ -21,7 +21,6 @@ from ..reactions import (
     ReactionResult,
     Remarks,
     corrections_for,
-    method_in_words,
     set_names_in,
 )
 from ._atom import Atom, Atoms, checked_atoms
@@ -41,10 +40,7 @@ class _Contents:
     atoms: list[Atom]
     shelf: Shelf
     remarks: Remarks
-    basis: str
     dispersion: str | None
-    stability: bool
-    density_fitting: bool
     memory: float
 
 
@@ -81,9 +77,7 @@ class Sample:
         self.unit = benchmark.unit.label
         self.failures = failures
         self.megabytes = megabytes
-        self._method = method_in_words(
-            _contents.basis, density, density_fitting=_contents.density_fitting, stability=_contents.stability
-        )
+        self._method = benchmark.method_in_words(density)
 
     def __repr__(self) -> str:
         return f"<Sample of {', '.join(self.sets)}: {len(self._molecules)} species, {len(self._contents.atoms)} atoms>"
@@ -319,7 +313,7 @@ def sample(
     solved = [Atom(own, kind) for kind in species for own in species[kind]]
     if taken := {atom.set for atom in solved} & set(names):
         raise ValueError(f"The file {taken.pop()!r} has the name of a set of atoms. Give it the ending .csv.")
-    contents = _Contents(benchmark, solved, shelf, remarks, basis, dispersion, stability, density_fitting, megabytes)
+    contents = _Contents(benchmark, solved, shelf, remarks, dispersion, megabytes)
     return _converged(contents, density_xc, executor, progress)
 
 

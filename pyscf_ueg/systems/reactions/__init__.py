@@ -7,7 +7,7 @@ from ._calculations import Calculation, Calculations
 from ._dispersion import Dispersion, corrections_for
 from ._faults import BadRowsError
 from ._journal import Journal
-from ._method import GRID_LEVEL, method_in_words
+from ._method import GRID_LEVEL
 from ._plan import Plan
 from ._remarks import Remark, Remarks, a_few_of
 from ._runs import Job, Outcome, fitting_of, run, run_all
@@ -36,7 +36,6 @@ __all__ = [
     "digest",
     "finished_reactions",
     "fitting_of",
-    "method_in_words",
     "run",
     "run_all",
     "set_names",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ..._arguments import choose, flag
 from ..._units import energy_units
+from ...plugin import CheckedXC
 from ..molecules import potential_remark
 from ._assessment import ReactionResult
 from ._calculations import Calculation, Calculations
@@ -32,8 +33,9 @@ class Benchmark:
     ) -> None:
         self.unit = choose("unit", unit, energy_units())
         their_unit = None if reference_unit is None else choose("unit", reference_unit, energy_units())
-        density_fitting = flag("density_fitting", density_fitting)
-        stability = flag("stability", stability)
+        self._basis = basis
+        self._density_fitting = flag("density_fitting", density_fitting)
+        self._stability = flag("stability", stability)
         skip_bad = flag("skip_bad", skip_bad)
         self._remarks = remarks
         self._sets = load_sets(
@@ -42,9 +44,20 @@ class Benchmark:
         self.set_names = [loaded.name for loaded in self._sets if loaded.reactions]
         self.skipped = skipped_rows(self._sets, skip_bad, remarks) if names else []
         self.reactions = [reaction for loaded in self._sets for reaction in loaded.reactions]
-        self.calculations = Calculations(self.reactions, density_fitting=density_fitting, stability=stability)
+        self.calculations = Calculations(
+            self.reactions, density_fitting=self._density_fitting, stability=self._stability
+        )
         if text := potential_remark(basis, self.calculations.molecules.values()):
             remarks.add(Remark(text))
+
+    def method_in_words(self, density: CheckedXC | None) -> str:
+        """`density` is the one string that is converged, or None if each is."""
+        words = [self._basis, f"on {density.string} densities" if density else "self-consistent"]
+        if not self._density_fitting:
+            words.append("exact integrals")
+        if not self._stability:
+            words.append("no stability analysis")
+        return ", ".join(words)
 
     def results(self, totals: Totals) -> list[ReactionResult]:
         """One for each of `reactions`."""

@@ -67,15 +67,6 @@ def key_without_departures(identity: str, scf: CheckedXC, evaluated: CheckedXC) 
     return digest(identity, _BASE_METHOD, scf.definition, evaluated.definition)
 
 
-def method_in_words(basis: str, density: CheckedXC | None, *, density_fitting: bool, stability: bool) -> str:
-    words = [basis, f"on {density.string} densities" if density else "self-consistent"]
-    if not density_fitting:
-        words.append("exact integrals")
-    if not stability:
-        words.append("no stability analysis")
-    return ", ".join(words)
-
-
 def is_heavy_ion(mol: gto.Mole) -> bool:
     """Whether it is a lone cation whose configuration may differ from that of release 0.2.0."""
     ion = lone_atom(mol.elements, mol.charge)

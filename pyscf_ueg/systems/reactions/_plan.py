@@ -10,7 +10,6 @@ from ._benchmark import Benchmark
 from ._calculations import Calculation
 from ._dispersion import Dispersion, corrections_for
 from ._ledger import Ledger, Run
-from ._method import method_in_words
 from ._remarks import Remarks
 from ._runs import Outcome, energies, run_all
 from ._sets import File, set_names_in
@@ -44,7 +43,6 @@ class Plan:
         self._strings = [CheckedXC(string) for string in dict.fromkeys(typed)]
         density_xc = None if density is None else CheckedXC(density)
         corrections = corrections_for(dispersion, typed)
-        self._method = method_in_words(basis, density_xc, density_fitting=density_fitting, stability=stability)
         self._remarks = Remarks()
         self._failures: dict[str, str] = {}
 
@@ -60,6 +58,7 @@ class Plan:
             stability=stability,
             density_fitting=density_fitting,
         )
+        self._method = self._benchmark.method_in_words(density_xc)
         self.skipped = self._benchmark.skipped
         calculations = self._benchmark.calculations
         self._dispersion = Dispersion(corrections, self._strings, density_xc, calculations.molecules)
