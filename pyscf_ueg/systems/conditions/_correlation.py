@@ -27,7 +27,8 @@ _NO_CORRELATION = 1e-4  # in F
 
 def _uniform_gas(subject: Subject) -> Finding:
     """Non-local correlation vanishes in the gas. If exchange does not separate, that of the gas is taken away."""
-    rs, zeta = GAS.along("rs"), GAS.along("zeta")
+    rs = GAS.along("rs")
+    zeta = GAS.along("zeta")
     if subject.is_separable:
         energies = subject.semilocal_correlation().enhancement(GAS).F * eps_x(rs)
         size = abs(eps_c(rs, zeta, "pw"))

@@ -25,7 +25,8 @@ _STEEP = Grid(s=(1e4, 1e6), alpha=(0.0,))
 
 def exact_exchange_in_gas(shares: ExactExchange) -> np.ndarray:
     """A hybrid's part of the exchange energy per electron, on the grid GAS."""
-    rs, zeta = GAS.along("rs"), GAS.along("zeta")
+    rs = GAS.along("rs")
+    zeta = GAS.along("zeta")
     gas = Point.from_rs(rs, zeta)
     short_range = np.zeros(GAS.shape)
     for k in gas.ku, gas.kd:
@@ -35,7 +36,8 @@ def exact_exchange_in_gas(shares: ExactExchange) -> np.ndarray:
 
 
 def _gas(subject: Subject) -> Finding:
-    rs, zeta = GAS.along("rs"), GAS.along("zeta")
+    rs = GAS.along("rs")
+    zeta = GAS.along("zeta")
     energies = subject.exchange().enhancement(GAS).F * eps_x(rs) + exact_exchange_in_gas(subject.exact_exchange)
     return worst(-abs(energies / eps_x(rs, zeta) - 1), GAS, "LDA", _SAME_F)
 
