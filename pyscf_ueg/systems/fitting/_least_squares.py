@@ -16,6 +16,7 @@ from ._model import Prediction
 _SQUARES_TOLERANCE = 1e-9
 _STEP_TOLERANCE = 1e-10
 _SLOPE_TOLERANCE = 1e-15  # so small that it only ends a fit at an exact minimum
+_STEEPER = 100  # by this factor the slopes may grow during a descent, before its steps are too coarse to trust
 
 
 class Problem(NamedTuple):
@@ -38,7 +39,24 @@ class Problem(NamedTuple):
         return residuals, slopes
 
 
+class _Descent(NamedTuple):
+    end: np.ndarray
+    has_converged: bool
+    evaluations: int
+    is_coarse: bool  # whether its steps were too long for the slopes at its end
+
+
 def minimum(problem: Problem, start: np.ndarray) -> np.ndarray:
+    descent = _descend(problem, start)
+    while descent.has_converged and descent.is_coarse:
+        descent = _descend(problem, descent.end)
+    if not descent.has_converged:
+        advice = "Give it bounds, a pull, or fewer free parameters."
+        warnings.warn(f"The fit has not converged in {descent.evaluations} steps. {advice}", UEGWarning, stacklevel=3)
+    return descent.end
+
+
+def _descend(problem: Problem, start: np.ndarray) -> _Descent:
     """SciPy's first step is as long as its start, so from a start near zero it would stop at once.
 
     It therefore sees each parameter as a position z = 1 + (value - start) / step, where one step changes the residuals
@@ -73,10 +91,8 @@ def minimum(problem: Problem, start: np.ndarray) -> np.ndarray:
         xtol=_STEP_TOLERANCE,
         gtol=_SLOPE_TOLERANCE,
     )
-    if not found.success:
-        message = f"The fit has not converged in {found.nfev} steps. Give it bounds, a pull, or fewer free parameters."
-        warnings.warn(message, UEGWarning, stacklevel=3)
-    return values_at(found.x)
+    growth = np.linalg.norm(found.jac, axis=0)  # in z, each slope has started with the length 1 or 0
+    return _Descent(values_at(found.x), found.success, found.nfev, is_coarse=growth.max() > _STEEPER)
 
 
 def _check_finite(free: Free, residuals: np.ndarray, slopes: np.ndarray) -> None:

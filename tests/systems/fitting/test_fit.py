@@ -35,6 +35,11 @@ def test_beckes_beta_from_the_noble_gases():
     assert result.parameters == {"b88.beta": approx(0.0042, rel=0.01)}  # Phys. Rev. A 38, 3098 (1988); two digits
 
 
+def test_a_start_where_the_energies_are_nearly_flat():
+    result = fit("ueg_b88", systems.sample(exchange_atoms="He Ne Ar"), {"b88.beta": 1e3})
+    assert result.parameters == {"b88.beta": approx(0.0042, rel=0.01)}  # as above
+
+
 def test_pbes_four_parameters(tiny):
     starts = dict(zip(PBE, [0.5, 0.12, 0.04, 0.05], strict=True))
     result = fit("ueg_pbe_x,ueg_pbe", tiny.sample(by_pyscf("pbe")), starts)
