@@ -51,6 +51,14 @@ def with_density_threshold(rho: np.ndarray, threshold: float, is_exchange: bool)
     return kept, kept.sum(axis=1, keepdims=True) / raised.sum(axis=1, keepdims=True)
 
 
+def clear_empty_channels(results: Mapping[str, np.ndarray], rho: np.ndarray) -> None:
+    """Zero the derivatives of local exchange in a spin that has no density. Each is a key's first or last column."""
+    for key, values in results.items():
+        if key != "zk":
+            values[rho[:, 0] == 0, 0] = 0.0
+            values[rho[:, -1] == 0, -1] = 0.0
+
+
 def in_libxcs_keys(found: Mapping[str, np.ndarray], family: str, spin: int, orders: list[int]) -> dict[str, np.ndarray]:
     """New arrays for all of Libxc's keys of these orders.
 

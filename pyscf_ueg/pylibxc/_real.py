@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from ._install import loaded_pylibxc
+
+Class = TypeVar("Class", bound=type)
 
 
 class StandsForReal(type):
@@ -30,6 +35,28 @@ class StandsForReal(type):
             return getattr(real.LibXCFunctional, name)(item, *args, **options)
 
         return method
+
+
+def leaves_real_objects_to_libxc(cls: Class) -> Class:
+    """Make each public method hand a real object to its real namesake.
+
+    A real object reaches our methods if a program calls them on the class, or has kept one from before `make_real`.
+    """
+    for name, method in list(vars(cls).items()):
+        if inspect.isfunction(method) and not name.startswith("_"):
+            setattr(cls, name, _handing_over(method))
+    return cls
+
+
+def _handing_over(ours: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(ours)
+    def method(self: Any, *args: Any, **options: Any) -> Any:
+        real = loaded_pylibxc()
+        if real is not None and isinstance(self, real.LibXCFunctional):
+            return getattr(real.LibXCFunctional, ours.__name__)(self, *args, **options)
+        return ours(self, *args, **options)
+
+    return method
 
 
 def real_twin(number: int, spin: int) -> Any:

@@ -15,12 +15,12 @@ from .._arguments import real_array
 from .._errors import UEGWarning, unknown_name
 from ..functionals import layout, recipe_of
 from . import flags
-from ._arrays import as_columns, in_libxcs_keys, with_density_threshold
+from ._arrays import as_columns, clear_empty_channels, in_libxcs_keys, with_density_threshold
 from ._bibtex import bibtex_of, key_of
 from ._entries import FAMILIES, Entry, find, refusal
 from ._install import from_real, real_pylibxc
 from ._parameters import parameters_of, with_later_defaults
-from ._real import StandsForReal, make_real, real_twin
+from ._real import StandsForReal, leaves_real_objects_to_libxc, make_real, real_twin
 
 __all__ = ["LibXCFunctional"]
 
@@ -56,6 +56,7 @@ def _real_class_for(func_name: str | int) -> type:
     return real.LibXCFunctional
 
 
+@leaves_real_objects_to_libxc
 class LibXCFunctional(metaclass=StandsForReal):
     """A functional behind the interface of Libxc's Python binding.
 
@@ -444,8 +445,8 @@ class LibXCFunctional(metaclass=StandsForReal):
         arrays = as_columns(inp, layout.variables(family, spin))
         rho = arrays["rho"]
         share = None
+        is_exchange = self._kind == flags.XC_EXCHANGE
         if self._density_threshold:
-            is_exchange = self._kind == flags.XC_EXCHANGE
             rho, share = with_density_threshold(rho, self._density_threshold, is_exchange)
 
         is_wanted = (do_exc, do_vxc, do_fxc, do_kxc, do_lxc)
@@ -455,6 +456,8 @@ class LibXCFunctional(metaclass=StandsForReal):
         results = in_libxcs_keys(found, family, spin, orders)
         if do_exc and share is not None:
             results["zk"] *= share  # Libxc's energy per electron counts the channel that it has left out
+        if self._density_threshold and is_exchange and family == "LDA":  # the edge rules do that for the other rungs
+            clear_empty_channels(results, rho)
         if output is not None:
             output.update(results)
         return results

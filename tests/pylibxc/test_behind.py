@@ -146,3 +146,17 @@ def test_the_class_has_the_methods_of_the_real_one():
         ours.LibXCFunctional.set_zeta_threshold(pbe, 1e-7)
     ours.LibXCFunctional.set_zeta_threshold(am05, value=1e-7)
     assert (pbe.calls, am05.calls) == ([(130, 1), 1e-7], [(120, 1), 1e-7])
+
+
+def test_our_methods_hand_a_real_object_over():
+    ours.install()
+    theirs = ours.LibXCFunctional("gga_x_am05", 1)
+    ours.LibXCFunctional.set_dens_threshold(theirs, 0.5)
+    assert (theirs.calls[-1], ours.LibXCFunctional.compute(theirs, {})) == (0.5, "real")
+
+    shared = ours.LibXCFunctional("gga_c_pbe", 1)
+    kept = shared.set_dens_threshold
+    with pytest.warns(UEGWarning, match="From here on Libxc"):
+        shared.set_zeta_threshold(0.1)
+    kept(0.25)
+    assert shared.calls[-1] == 0.25

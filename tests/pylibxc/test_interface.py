@@ -116,6 +116,17 @@ def test_the_density_threshold(name, spin):
             ours.set_dens_threshold(bad)
 
 
+def test_a_spin_below_the_threshold_has_no_exchange_potential():
+    """Exchange is a sum over the spins, so each one's derivatives are those with the other one at any density."""
+    item = LibXCFunctional("lda_x", 2)
+    item.set_dens_threshold(1e-4)
+    found = item.compute(np.array([[2e-4, 1e-5], [0, 2e-4], [2e-4, 2e-4]]), do_fxc=True)
+    for key in "vrho", "v2rho2":
+        only_up, only_down, both = found[key]
+        assert only_up[-1] == only_down[0] == 0
+        assert (only_up[0], only_down[-1]) == pytest.approx((both[0], both[-1]), rel=RTOL)
+
+
 @pytest.mark.parametrize(("name", "zeroed"), [("gga_x_pw91", "_b"), ("gga_x_pw91", "_a"), ("gga_c_p86", "_aa")])
 def test_a_constant_of_zero(name, zeroed):
     ours, theirs = LibXCFunctional(name, 2), Libxc(name, 2)
